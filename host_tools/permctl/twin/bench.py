@@ -40,7 +40,7 @@ class Bench:
 
     def screen(self) -> list[str]:
         """Eight rows of 21 characters, read from the pixels."""
-        return [ssd1306.read_row(page)[0] for page in self.rig.display.shown()]
+        return self.rig.display.rows()
 
     def inverted_rows(self) -> list[int]:
         return [row for row, page in enumerate(self.rig.display.shown()) if ssd1306.read_row(page)[1]]

@@ -58,13 +58,15 @@ class Twin(Bench):
             timer.cancel()
         self._timers.clear()
 
-    def advance(self, seconds: float | None, until: Callable[[], bool] | None = None) -> bool:
+    def advance(
+        self, seconds: float | None, until: Callable[[], bool] | None = None, poll: bool = True
+    ) -> bool:
         """Let that long pass, or stop as soon as `until` holds. Gives whether it did.
 
-        `until` is asked when the port has news, when a script ends, and every tenth of a second
-        (slowing to every second, in a long wait).
+        `until` is asked when the port has news, when a script ends, and, with `poll`, every tenth of
+        a second (slowing to every second, in a long wait).
         """
-        return self._runner.advance(seconds, until, poll=True)
+        return self._runner.advance(seconds, until, poll)
 
     def run(self, script: Script | None = None) -> Any:
         """Run until the script returns or `stop` is called, and give what the script returns.

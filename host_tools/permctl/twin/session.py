@@ -119,7 +119,7 @@ class Session:
         twin.spawn(self._operate(plan))
         began_s = twin.now_s
         while not self._over and twin.now_s - began_s < _LONGEST_S:
-            twin.advance(max(_LOOK_S, (twin.now_s - began_s) / 20), lambda: self._over)
+            twin.advance(max(_LOOK_S, (twin.now_s - began_s) / 20), lambda: self._over, poll=False)
             status = self.look()
             if status and status["state"] != "running" and len(self.ids) > before:
                 break  # the display may be dead

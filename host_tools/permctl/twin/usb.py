@@ -81,7 +81,8 @@ class HostPort:
 class Usb:
     def __init__(self, clock: Clock, faults: set[str]) -> None:
         self._clock, self._faults = clock, faults
-        self.changed = threading.Condition()
+        self._lock = threading.RLock()
+        self.changed = threading.Condition(self._lock)
         self.host: HostPort | None = None
         self.powered = self.plugged = True
         self.suspended = False  # the cable came out while the port was open
@@ -192,8 +193,14 @@ class Usb:
 
     def offer(self, data: bytes) -> int:
         """Take as much as fits now."""
-        with self.changed:
-            if self.on_mid_line and self.host:
+        with self._lock:
+            host = self.host
+            clear = not (self._fifo or self._faults or self.on_mid_line) and 0 < len(data) <= FIFO_BYTES
+            if clear and host and len(host.received) + len(data) <= HOST_BYTES:  # the usual case, made quick
+                host.received += data
+                self._tell_host()
+                return len(data)
+            if self.on_mid_line and host:
                 data = data[:1]
                 self._line_bytes = 0 if data == b"\n" else self._line_bytes + 1
                 if self._line_bytes > _LONG_LINE_BYTES:

@@ -101,11 +101,13 @@ class Poll:
     def __init__(self, cpu: Cpu, usb: Usb) -> None:
         self._cpu, self._usb = cpu, usb
         self._wanted: dict[object, int] = {}
+        self._asks_for_room = False
 
     def register(self, stream: object, events: int = POLLIN | POLLOUT) -> None:
         if not isinstance(stream, RawStream | TextStream):
             raise OSError("stream operation not supported")
         self._wanted[stream] = events
+        self._asks_for_room |= bool(events & POLLOUT)
 
     modify = register
 
@@ -114,6 +116,8 @@ class Poll:
 
     def poll(self, timeout_ms: int = -1) -> list[tuple[object, int]]:
         self._cpu.spend()
+        if not (timeout_ms or self._usb.ring or self._asks_for_room):  # the usual case, made quick
+            return []
         while True:
             ready = []
             for stream, wanted in self._wanted.items():

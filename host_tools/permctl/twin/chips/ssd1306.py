@@ -19,6 +19,7 @@ class Ssd1306:
     def __init__(self, spec: RigSpec, faults: set[str]) -> None:
         self._faults = faults
         self._random = spec.random("display")
+        self._read: tuple[list[bytes], list[str]] = [], []
         self.power_on()
 
     def power_on(self) -> None:
@@ -106,6 +107,11 @@ class Ssd1306:
                 pages = [page.translate(_UPSIDE_DOWN) for page in reversed(pages)]
             self._shown = pages
         return self._shown
+
+    def rows(self) -> list[str]:
+        if (pages := self.shown()) is not self._read[0]:
+            self._read = pages, [read_row(page)[0] for page in pages]
+        return self._read[1].copy()
 
 
 @cache
