@@ -32,8 +32,8 @@ class Archive:
         self.journals = Journals(self._db, self._index, self._history)
         self.transaction = self._db.transaction
         self.find = self._index.find
-        signing = Signing(self._db, self._index, self.get)
-        self.sign, self.document = signing.sign, signing.document
+        self.signing = Signing(self._db, self._index, self.get)
+        self.sign, self.document = self.signing.sign, self.signing.document
         try:
             self._db.upgrade(self._list_again)
         except BaseException:

@@ -2,7 +2,10 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from datetime import datetime
+from typing import NamedTuple
+from unicodedata import normalize
 
 from permctl.archive import lab
 from permctl.archive.corrections import checked_text
@@ -11,9 +14,66 @@ from permctl.archive.entry import Entry
 from permctl.archive.index import Index
 from permctl.archive.types import Issue
 from permctl.errors import UserError
-from permeameter.messages import VERDICTS
+from permctl.quantities.text import quoted
+from permeameter.messages import VERDICTS, describe
 
-Render = Callable[[list[Entry], Issue], Mapping[str, bytes]]  # gives each document by its kind: html, pdf
+Render = Callable[[list[Entry], Issue], Mapping[str, bytes]]  # gives each document by its kind
+
+
+@dataclass(frozen=True)
+class Scope:
+    """All the tests of a job or a project, as the subject of a summary."""
+
+    job: str = ""
+    project: str = ""
+
+    def __str__(self) -> str:
+        return " of ".join(f"{name} {quoted(value)}" for name, value in asdict(self).items() if value)
+
+
+Subject = Sequence[str] | Scope  # what a report is of: these tests, or a summary
+
+
+class Plan(NamedTuple):
+    """What signing a subject would issue."""
+
+    entries: list[Entry]
+    last: Issue | None  # the revision that it would replace
+    scope: Scope | None = None
+
+    @property
+    def added(self) -> list[Entry]:
+        """The tests that would join an issued report."""
+        return [entry for entry in self.entries if self.last and entry.id not in self.last["ids"]]
+
+    @property
+    def strangers(self) -> list[Entry]:
+        """Those of them whose job or project that report does not have."""
+        added = [] if self.scope else self.added
+        works = {_work(entry) for entry in self.entries[: len(self.entries) - len(added)]}
+        return [entry for entry in added if _work(entry) not in works]
+
+    @property
+    def stands(self) -> bool:
+        """Whether the last revision has these tests and no other, as they are now."""
+        return bool(self.last and self.last["corrections"] == _counts(self.entries))
+
+
+def _counts(entries: Sequence[Entry]) -> dict[str, int]:
+    return {entry.id: len(entry.corrections) for entry in entries}
+
+
+def _folded(text: str | None) -> str:
+    return normalize("NFKC", text or "").casefold().strip()
+
+
+def _work(entry: Entry) -> Scope:
+    specimen = entry.test["specimen"]
+    return Scope(_folded(specimen.get("job")), _folded(specimen.get("project")))
+
+
+def _drawn_for(scope: Scope) -> str:
+    return json.dumps({"job": _folded(scope.job), "project": _folded(scope.project)})
 
 
 def needs_remark(entry: Entry) -> bool:
@@ -27,29 +87,40 @@ class Signing:
         self._db, self._index, self._get = database, index, get
 
     def sign(
-        self, ids: Sequence[str], by: str, render: Render, remark: str = "", reissue: bool = False
+        self,
+        ids: Subject,
+        by: str,
+        render: Render,
+        remark: str = "",
+        reissue: bool = False,
+        add: bool = False,
     ) -> Issue:
-        """Issues these tests as one report. If some are in a report already, this is its next revision."""
+        """Issues these tests as one report. If some are in a report already, this is its next revision.
+
+        Tests of another job or project join that report only with `add`.
+        """
         by, remark = checked_text(" ".join(by.split()), "the name"), checked_text(remark, "the remark")
         if not by:
             raise UserError("signing needs the name of the person who authorises the report")
         with self._db.transaction():
-            entries = self._whole_report(ids)
-            _check(entries, remark, reissue)
-            issue = self._next_issue(entries, by, remark)
+            plan = self.plan(ids)
+            _check(plan, remark, reissue, add)
+            issue = self._next_issue(plan, by, remark)
         # Setting the documents takes seconds, during which a logger must be able to write.
-        documents = render(entries, issue)
+        documents = render(plan.entries, issue)
         with self._db.transaction():
-            now = self._whole_report(ids)
-            _check(now, remark, reissue)
-            if now != entries:
-                raise UserError("the test changed while it was being signed; look at it, and sign again")
-            self._store(entries, issue, documents)
+            now = self.plan(ids)
+            _check(now, remark, reissue, add)
+            if now != plan:
+                raise UserError("a test changed while it was being signed; look at it, and sign again")
+            self._store(plan.entries, issue, documents)
         return issue
 
-    def _whole_report(self, ids: Sequence[str]) -> list[Entry]:
+    def plan(self, subject: Subject) -> Plan:
         """A revision replaces a whole report, so it has all the tests of the one before."""
-        named = {entry.id: entry for entry in map(self._get, ids)}
+        if isinstance(subject, Scope):
+            return Plan(self.tests_of(subject), next(reversed(self.summaries(subject)), None), subject)
+        named = {entry.id: entry for entry in map(self._get, subject)}
         reports = {
             each.issues[-1]["report_number"]: each.issues[-1] for each in named.values() if each.issues
         }
@@ -57,29 +128,53 @@ class Signing:
             raise UserError(
                 f"these tests are in different reports ({', '.join(reports)}); sign each by itself"
             )
-        earlier = [test_id for issue in reports.values() for test_id in issue["ids"]]
-        return [named.get(test_id) or self._get(test_id) for test_id in dict.fromkeys([*earlier, *named])]
+        last = self._issues_of(*reports)[-1] if reports else None
+        ids = dict.fromkeys([*(last["ids"] if last else ()), *named])
+        return Plan([named.get(test_id) or self._get(test_id) for test_id in ids], last)
 
-    def _next_issue(self, entries: list[Entry], by: str, remark: str) -> Issue:
-        now, ids, last = datetime.now().astimezone(), [entry.id for entry in entries], entries[0].issues[-1:]
-        return Issue(
-            report_number=last[0]["report_number"] if last else self._draw_number(ids, now.year),
-            revision=last[0]["revision"] + 1 if last else 1,
+    def tests_of(self, scope: Scope) -> list[Entry]:
+        """Oldest first."""
+        if not (scope.job.strip() or scope.project.strip()):
+            raise UserError("a summary needs a job or a project")
+        with self._db.transaction(writes=False):
+            found = self._index.find(project=scope.project or None, job=scope.job or None)
+            return [self._get(summary["id"]) for summary in reversed(found)]
+
+    def summaries(self, scope: Scope) -> list[Issue]:
+        """The signed revisions of its summary, oldest first."""
+        number = self._number_for(_drawn_for(scope))
+        return self._issues_of(number) if number else []
+
+    def _issues_of(self, number: str) -> list[Issue]:
+        rows = self._db.rows("SELECT issue FROM issues WHERE number = ? ORDER BY revision", number)
+        return [json.loads(text) for (text,) in rows]
+
+    def _next_issue(self, plan: Plan, by: str, remark: str) -> Issue:
+        now, ids, last = datetime.now().astimezone(), [entry.id for entry in plan.entries], plan.last
+        purpose = _drawn_for(plan.scope) if plan.scope else json.dumps(sorted(ids))
+        issue = Issue(
+            report_number=last["report_number"] if last else self._draw_number(purpose, now.year),
+            revision=last["revision"] + 1 if last else 1,
             by=by,
             date=now.isoformat(timespec="seconds"),
             remark=remark,
             ids=ids,
-            corrections={entry.id: len(entry.corrections) for entry in entries},
+            corrections=_counts(plan.entries),
         )
+        if plan.scope:
+            issue["summary"] = asdict(plan.scope)
+        return issue
 
-    def _draw_number(self, ids: list[str], year: int) -> str:
+    def _number_for(self, purpose: str) -> str | None:
+        number: str | None = self._db.value("SELECT number FROM numbers WHERE drawn_for = ?", purpose)
+        return number
+
+    def _draw_number(self, purpose: str, year: int) -> str:
         """A signing that fails keeps its number for the next attempt, so that the numbers have no gap."""
-        tests = json.dumps(sorted(ids))
-        number: str | None = self._db.value("SELECT number FROM numbers WHERE drawn_for = ?", tests)
-        if number is None:
+        if (number := self._number_for(purpose)) is None:
             serial = self._db.value("SELECT coalesce(max(serial), 0) + 1 FROM numbers")
             number = f"{lab.read(self._db).get('report_prefix', '')}{year}-{serial:04}"
-            self._db.rows("INSERT INTO numbers VALUES (?, ?, ?)", serial, number, tests)
+            self._db.rows("INSERT INTO numbers VALUES (?, ?, ?)", serial, number, purpose)
         return number
 
     def _store(self, entries: list[Entry], issue: Issue, documents: Mapping[str, bytes]) -> None:
@@ -87,37 +182,52 @@ class Signing:
         self._db.rows("INSERT INTO issues VALUES (?, ?, ?)", *key, json.dumps(issue))
         for kind, data in documents.items():
             self._db.rows("INSERT INTO documents VALUES (?, ?, ?, ?)", *key, kind, data)
+        if "summary" in issue:  # it lists the tests, each of which keeps a report of its own
+            return
         for entry in entries:
             unix_ms = round(entry.recorded_date.timestamp()) * 1000 if entry.recorded_date else None
             self._db.rows("INSERT OR IGNORE INTO signed VALUES (?, ?, ?)", entry.id, key[0], unix_ms)
             self._index.put(self._get(entry.id))
 
-    def document(self, test_id: str, revision: int, kind: str) -> bytes:
-        """That revision of the test's report, byte for byte as it was issued."""
-        entry = self._get(test_id)
-        if not entry.issues:
-            raise UserError(f"test {entry.id} has not been signed, so it has no revision {revision}")
-        number, last = entry.issues[-1]["report_number"], entry.issues[-1]["revision"]
+    def document(self, test_id: str | Scope, revision: int, kind: str) -> bytes:
+        """That revision of the test's report, or of a summary, byte for byte as it was issued."""
+        if isinstance(test_id, Scope):
+            name, issues = f"the summary of {test_id}", self.summaries(test_id)
+        else:
+            entry = self._get(test_id)
+            name, issues = f"test {entry.id}", list(entry.issues)
+        if not issues:
+            raise UserError(f"{name} has not been signed, so it has no revision {revision}")
+        number = issues[-1]["report_number"]
+        last = self._issues_of(number)[-1]["revision"]
         if not 1 <= revision <= last:
             known = "only revision 1" if last == 1 else f"revisions 1 to {last}"
             raise UserError(f"report {number} has no revision {revision}: it has {known}")
-        query = "SELECT data FROM documents WHERE number = ? AND revision = ? AND kind = ?"
-        data: bytes | None = self._db.value(query, number, revision, kind)
-        if data is None:
+        if (data := self.stored(number, revision, kind)) is None:
             raise UserError(
                 f"revision {revision} of report {number} was not issued as .{kind}; ask for .html"
             )
         return data
 
+    def stored(self, number: str, revision: int, kind: str) -> bytes | None:
+        query = "SELECT data FROM documents WHERE number = ? AND revision = ? AND kind = ?"
+        data: bytes | None = self._db.value(query, number, revision, kind)
+        return data
 
-def _check(entries: list[Entry], remark: str, reissue: bool) -> None:
+
+def _check(plan: Plan, remark: str, reissue: bool, add: bool) -> None:
+    entries, last, scope = plan
     if not entries:
-        raise UserError("name the tests to sign")
-    if all(entry.signed for entry in entries) and not reissue:
-        last = entries[0].issues[-1]
+        raise UserError(f"the archive has no test of {scope}" if scope else "name the tests to sign")
+    if last and plan.stands and not reissue:
         raise UserError(
             f"this is signed already, as report {last['report_number']}, revision {last['revision']}, "
             f"by {last['by']}; correct it first, or ask to reissue it with a remark"
+        )
+    if last and plan.strangers and not add:
+        raise UserError(
+            f"test {plan.strangers[0].id} is of another job or project than report {last['report_number']}, "
+            "which has been issued; sign it by itself, or ask to add it to that report"
         )
     if reissue and not remark:
         raise UserError("a reissue needs a remark that says why")
@@ -126,7 +236,8 @@ def _check(entries: list[Entry], remark: str, reissue: bool) -> None:
             raise UserError(f"test {entry.id} has no end yet; pull it from the rig once it has ended")
         if needs_remark(entry) and not remark:
             result = entry.result if entry.result["status"] != "ok" else entry.original_result
-            verdict = f"{VERDICTS[result['status']]} ({', '.join(result['flags'])})"
+            reasons = "; ".join(describe(name)[0] for name in result["flags"])
             raise UserError(
-                f"test {entry.id} has the verdict {verdict}, so signing it needs a remark (--remark)"
+                f"test {entry.id} has the verdict {VERDICTS[result['status']]} ({reasons}), "
+                "so signing it needs a remark"
             )

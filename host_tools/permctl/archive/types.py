@@ -12,7 +12,11 @@ class Signed(TypedDict):
     date: str
 
 
-class Issue(Signed):
+class _OfSummary(TypedDict, total=False):
+    summary: dict[str, str]  # its job and project, if the report is a summary
+
+
+class Issue(Signed, _OfSummary):
     """One signed revision of a report."""
 
     remark: str

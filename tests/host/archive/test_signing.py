@@ -64,7 +64,7 @@ def test_a_series_is_one_report_and_is_revised_whole(archive):
 
 def test_a_doubtful_test_needs_a_remark_and_a_running_one_cannot_be_signed(archive):
     test_id = add(archive, faults=["leak"])
-    with pytest.raises(UserError, match=r"Doubtful \(leak\).*remark"):
+    with pytest.raises(UserError, match=r"Doubtful \(Leak\).*remark"):
         archive.sign([test_id], BY, render, " ")
     assert archive.sign([test_id], BY, render, "For guidance only")["report_number"].endswith("-0001")
     board = Board()
