@@ -4,27 +4,46 @@ import datetime as dt
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
+from openpyxl.xml import LXML
 
 from permctl.errors import UserError
 from permctl.export.tables import Table
 
 MAX_ROWS = 1_048_576
+# openpyxl builds each sheet in a temporary file, and does so through lxml if that is installed.
+_WRITE_ERRORS = (OSError, import_module("lxml.etree").LxmlError if LXML else OSError)
 _NOT_XML = re.compile("[\\x00-\\x1f\\ufffe\\uffff]")
 
 
 def workbook_bytes(tables: Mapping[str, Table]) -> bytes:
     book, file = Workbook(write_only=True), io.BytesIO()
-    too_long = [title for title, table in tables.items() if not _fill(book.create_sheet(title), *table)]
-    book.save(file)
+    try:
+        too_long = [title for title, table in tables.items() if not _fill(book.create_sheet(title), *table)]
+        book.save(file)
+    except _WRITE_ERRORS:
+        _abandon(book)
+        raise UserError(
+            "cannot write the workbook: the disk that holds temporary files is full, or cannot be written to"
+        ) from None
     if too_long:
         raise UserError(f"the {too_long[0]} do not fit in a worksheet: select fewer tests, or write .csv")
     return file.getvalue()
+
+
+def _abandon(book: Any) -> None:
+    """openpyxl has no way to give up on a sheet, and each would print a traceback when it was collected."""
+    for sheet in book.worksheets:
+        for stream in filter(None, (sheet._rows, sheet._writer)):
+            with suppress(Exception):
+                stream.close()
 
 
 def _fill(sheet: Any, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> bool:

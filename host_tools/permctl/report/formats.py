@@ -3,18 +3,15 @@
 import base64
 import json
 import re
-import shutil
-import unicodedata
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from anyascii import anyascii
 from markupsafe import Markup, escape
 
 from permctl.optional import require
-from permctl.report.fonts import fonts_for
+from permctl.report.fonts import fonts_for, lack_warning, scripts_of
 from permctl.report.model import Report, Section, Text
 
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -41,34 +38,30 @@ def html(report: Report) -> bytes:
 
 
 def pdf(report: Report, warn: Callable[[str], None]) -> bytes:
+    """It writes no file, so a full disk does not stop it."""
     typst = require("typst")
     data = json.dumps(asdict(report), ensure_ascii=False)
-    fonts, lacking = fonts_for(data)
+    files, lacking = fonts_for(data)
     if lacking:
-        data = _in_latin_letters(report, lacking, warn)
-    with TemporaryDirectory() as folder:  # Typst takes whole folders of fonts
-        for count, font in enumerate(fonts):
-            shutil.copyfile(font, Path(folder, f"{count}{font.suffix}"))
-        document = typst.compile(
-            _TEMPLATES / "report.typ",
-            font_paths=[folder],
-            ignore_system_fonts=True,
-            sys_inputs={"report": data},
-        )
+        warn(lack_warning(lacking))
+        data = _in_latin_letters(report, lacking)
+    # Typst takes whole folders of fonts, so the template is told which families it may use.
+    fonts = typst.Fonts(False, False, list(dict.fromkeys(file.parent for file in files)))
+    faces = [(Path(face.path).resolve(), face.family) for face in fonts.fonts()]
+    families = [family for file in files for path, family in faces if path == file.resolve()]
+    document = typst.compile(
+        _TEMPLATES / "report.typ",
+        font_paths=fonts,
+        sys_inputs={"report": data, "fonts": json.dumps(families)},
+    )
     assert isinstance(document, bytes)
     return document
 
 
-def _in_latin_letters(report: Report, lacking: set[str], warn: Callable[[str], None]) -> str:
+def _in_latin_letters(report: Report, lacking: set[str]) -> str:
     """The report as JSON, without the characters that would print as boxes, and with a notice of that."""
-    scripts = ", ".join(sorted({unicodedata.name(letter, "other").split()[0].title() for letter in lacking}))
-    warn(
-        f"no font on this computer has some of the report's characters ({scripts}), so the PDF spells "
-        "them in Latin letters; install a font for that script, or use the HTML report"
-    )
-    notice = Text(
-        f"Some characters ({scripts}) are spelt in Latin letters, for lack of a font.", tone="warning"
-    )
+    words = f"Some characters ({scripts_of(lacking)}) are spelt in Latin letters, for lack of a font."
+    notice = Text(words, tone="warning")
     whole = asdict(report)
     whole["sheets"][0]["front"].insert(0, asdict(Section("", [notice])))
     latin = {ord(letter): json.dumps(anyascii(letter))[1:-1] for letter in lacking}

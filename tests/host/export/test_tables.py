@@ -1,5 +1,8 @@
 import csv
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 from openpyxl import load_workbook
@@ -147,3 +150,19 @@ def test_an_export_replaces_an_export_but_never_a_sheet_of_readings(desk, name):
     path.write_bytes(typed := blank_sheet("constant", as_workbook=name.endswith("xlsx")))
     assert "sheet of readings" in desk.refusal("export", "--out", path)
     assert path.read_bytes() == typed
+
+
+@pytest.mark.parametrize("lxml", ["True", "False"])
+def test_a_full_disk_gives_one_plain_message(desk, lxml):
+    resource = pytest.importorskip("resource")
+    desk.save(SERIES)
+    done = subprocess.run(
+        [sys.executable, "-B", "-m", "permctl", "export", "--out", "out.xlsx", "--data", "archive"],
+        cwd=desk.folder,
+        env=os.environ | {"OPENPYXL_LXML": lxml},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500)),
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
+    assert "disk" in done.stderr

@@ -5,7 +5,7 @@
 #let tones = tones + (simulated: violet, warning: tones.flagged, notice: grey)
 
 #set document(title: report.mark + ": " + report.sheets.first().title)
-#set text(font: "DejaVu Sans", size: 8pt, ligatures: false, fill: rgb("#1c2329"))
+#set text(font: json(bytes(sys.inputs.fonts)), fallback: false, size: 8pt, ligatures: false, fill: rgb("#1c2329"))
 #set par(spacing: 0.9em, leading: 0.55em)
 #set block(spacing: 0.9em)
 #set sub(typographic: false, size: 0.75em, baseline: 0.2em)
