@@ -39,6 +39,8 @@ FLAGS = {
         "In and out differ",
         "The burettes disagree: a leak, or the specimen is still swelling.",
     ),
+    "not_finished": ("Not finished", "k is provisional until the test meets its criteria. Keep reading."),
+    "low_b": ("B is too low", "Air makes k read low. Raise the back pressure, and check B again."),
     "impossible_density": (
         "Impossible density",
         "The solids would not fit in the specimen. Check its dry mass, Gs and size.",
@@ -189,6 +191,17 @@ NOTES = {
     "high_loss": (
         "Some apparatus loss",
         "The plumbing lost over a tenth as much head as the soil. k is corrected for it.",
+    ),
+    "membrane_leak": (
+        "More out than in",
+        "Cell water is probably passing the membrane, or consolidation had not ended.",
+    ),
+    "line_leak": ("More in than out", "A line or fitting probably leaks, or the specimen is still swelling."),
+    "b_unknown": ("B not recorded", "No B value shows that the specimen was saturated."),
+    "b_levelled": ("B levelled off", "B is under its target but had stopped rising, as in a stiff specimen."),
+    "levels_unknown": (
+        "Levels not known",
+        "The head leaves out the burettes' levels. The interval allows for that.",
     ),
     "odd_length": ("Unusual length", "The method asks for a length of 1 to 2 diameters."),
     "flags_kept": ("Earlier flags stay", "A correction cannot clear a fault that the test has shown."),

@@ -177,6 +177,13 @@ class Reading(TypedDict, total=False):
     tailwater_cm: float  # hand sheets: already taken off the heads
     air_kpa: float  # hand sheets: already added to the heads
 
+    # In a flexible-wall test a reading is the interval between two looks at the burettes. It has `head_cm`
+    # with `volume_ml`, the mean of the two flows; or else it is a fall from `h0_cm` to `h1_cm`.
+    inflow_ml: float  # this and `outflow_ml` are negative where the water ran backwards
+    inflow_kpa: float  # the pressure on each end
+    outflow_kpa: float
+    u_volume_ml: float  # where it has one of its own
+
 
 class Determination(Reading, total=False):
     """A reading, with the k that it gives."""
@@ -191,6 +198,11 @@ class Determination(Reading, total=False):
     net_head_cm: float  # across the soil
     segments_cm_s: list[float | None]  # k between each pair of taps
     used: bool  # whether it counts towards the reported k
+    flow_ratio: float | None  # flexible wall: outflow over inflow
+    end_s: float  # flexible wall: from the first reading to this one's end
+    total_inflow_ml: float | None  # flexible wall: so far
+    total_outflow_ml: float | None
+    pore_volumes: float | None  # flexible wall: passed so far, where the void ratio is known
 
 
 class Squeeze(TypedDict):
@@ -233,6 +245,74 @@ class Budget(TypedDict, total=False):
     dimensions: float
     apparatus_loss: float
     corrections: float  # falls on the rig: storage, the lines, the wall film, friction and seepage
+    gauges: float  # flexible wall: the pressure difference, and levels that were not recorded
+    leak: float  # flexible wall: half the difference between inflow and outflow
+    drift: float  # flexible wall: the change over the values that were counted
+
+
+class Criteria(TypedDict, total=False):
+    """When a flexible-wall test is finished and sound. `soil.flexible_criteria.USUAL` has the defaults."""
+
+    steady_count: float  # how many values in a row are judged, and averaged for k
+    steady_pct: float  # how far each may lie from their mean
+    tight_steady_pct: float  # the same, for a k under `tight_cm_s`
+    tight_cm_s: float
+    trend_pct: float  # a change over them is a trend if it is larger, and clear of their scatter
+    ratio_pct: float  # how far outflow may be from inflow; 0 waives the check
+    head_loss_pct: float  # the most of a falling head that may be lost within one interval
+    precision_pct: float  # the widest 95 % interval that the gauges and graduations may leave
+    least_b: float
+    least_stiff_b: float  # enough, if B no longer rises with the back pressure
+
+
+class FlexibleSetup(TypedDict, total=False):
+    """What makes a test a flexible-wall test, at one stress. Its specimen has the cell and back pressures."""
+
+    method: str  # A to F
+    b_value: float
+    b_checks: list[list[float]]  # pairs of back pressure in kPa and B, in their order
+    initial_length_cm: float  # before consolidation, where the specimen's own size is that after it
+    initial_diameter_cm: float
+    volume_change_ml: float  # lost in consolidation, where the specimen's own size is that before it
+    inflow_area_cm2: float  # of the burette; with mercury, of the pipette
+    outflow_area_cm2: float  # of the burette; with mercury, of the annulus
+    u_head_cm: float  # the part of the head's error that every reading shares
+    u_scale: float  # relative: the calibration of the burettes or the pump
+    u_volume_ml: float  # of each interval's water, from the graduations
+    gauge_kpa: float  # for the record: each gauge is good to plus or minus this
+    criteria: Criteria  # those that differ from the usual
+
+
+class FlexibleWall(TypedDict):
+    """The part of a result that only a flexible-wall test has. Unknown values are None."""
+
+    method: str  # A to F
+    finished: bool
+    waiting_for: list[str]  # the criteria not yet met: count, steady, trend, flow_ratio, head_loss, precision
+    readings_wanted: int | None  # about how many more; None if waiting will not finish it
+    wait_s: float | None  # about how long after the last reading
+    criteria: Criteria  # all of them, as they were applied
+    b_value: float | None
+    flow_ratio: float | None  # outflow over inflow, in the intervals that were counted
+    cell_kpa: float | None
+    back_kpa: float | None
+    inflow_kpa: float | None  # the mean over the intervals that were counted, as are the next two
+    outflow_kpa: float | None
+    effective_stress_kpa: float | None  # the cell pressure less the mean of the two ends'
+    least_stress_kpa: float | None  # effective, at the inflow end, over the whole test
+    greatest_stress_kpa: float | None  # at the outflow end
+    gradient: float | None  # the mean over the intervals that were counted
+    least_gradient: float | None  # over the whole test
+    greatest_gradient: float | None
+    inflow_area_cm2: float | None
+    outflow_area_cm2: float | None
+    diameter_cm: float  # after consolidation, as are the result's length, area, density and void ratio
+    initial_length_cm: float | None  # before consolidation
+    initial_diameter_cm: float | None
+    initial_dry_density_g_cm3: float | None
+    initial_void_ratio: float | None
+    elapsed_s: float  # of permeation
+    pore_volumes: float | None
 
 
 class Storage(TypedDict, total=False):
@@ -285,6 +365,7 @@ class Result(TypedDict, total=False):
     prepared: str | None  # what the rig did to saturate the specimen: flush, soak or none
     deviations: list[str] | None  # from the method, by their names in `messages`
     storage: Storage | None
+    flexible_wall: FlexibleWall | None
     determinations: list[Determination]  # left out of the rig's end record
 
 
@@ -343,6 +424,7 @@ class SoilTest(TypedDict, total=False):
     detail: str  # end record: the traceback of a crash
     finished: bool  # whether its end record has been seen
     sheet: Origin
+    flexible_wall: FlexibleSetup
 
 
 class ClockRecord(TypedDict, total=False):

@@ -1,6 +1,7 @@
 """For every name in `messages`, what brings it about. A name has a row for each guard that raises it."""
 
 from tests import rigs
+from tests.messages import flexible_wall
 from tests.messages.causes import (
     at_start,
     collections,
@@ -331,4 +332,4 @@ NOTES = {
     "raise_funnel": [left_alone(SAND, "MOVE THE FUNNEL", entries={"top_head_cm": 80})],
 }
 
-CAUSES = FLAGS | FAULTS | NOTES
+CAUSES = FLAGS | FAULTS | NOTES | flexible_wall.CAUSES

@@ -10,7 +10,8 @@ from permctl.archive.weighing import weighed
 from permctl.quantities.dates import moment_of
 from permeameter import VERSION
 from permeameter.record_types import Json, Reading, Result, SoilTest
-from permeameter.soil.result import evaluate
+from permeameter.soil import flexible_wall
+from permeameter.soil import result as rigid_wall
 
 _UNKNOWN: Json = dict.fromkeys(FullResult.__annotations__)
 _OF_SHEET = ("ignored", "read_as", "compared")
@@ -28,6 +29,10 @@ class Worked(NamedTuple):
             result["notes"] = result["notes"] + ([note] if note and note not in result["notes"] else [])
             result["status"] = "failed" if result["status"] == "failed" else "flagged"
         return Worked(self.arithmetic, result)
+
+
+def evaluate(test: SoilTest) -> Result:
+    return flexible_wall.evaluate(test) if "flexible_wall" in test else rigid_wall.evaluate(test)
 
 
 def result_of(test: SoilTest) -> FullResult:

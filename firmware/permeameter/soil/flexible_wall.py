@@ -1,0 +1,224 @@
+"""A flexible-wall test at one stress, by any of methods A to F, to its result."""
+
+from math import log, sqrt
+
+from ..hints import (
+    Any,
+    Budget,
+    Determination,
+    FlexibleSetup,
+    FlexibleWall,
+    Reading,
+    Result,
+    Sequence,
+    SoilTest,
+    Specimen,
+    cast,
+)
+from . import specimen as cell
+from .fit import mean, rss
+from .flexible_criteria import USUAL, Progress, b_verdict, change, k_of, u_reading
+from .water import r_t
+
+MERCURY = 12.57  # the head of water that a column of mercury under water gives, for each unit of its height
+_EVEN = 0.57735  # the standard deviation of an error that is anywhere within +-1
+_COVERAGE = 1.96
+_FEW = (6.48, 2.2, 1.62, 1.42, 1.31, 1.25)  # Student's t over 1.96, from one degree of freedom up
+_U_SIZE_CM = 0.05 * _EVEN  # of a soft specimen's length, and of its diameter
+_U_TEMPERATURE = 0.024 * _EVEN  # viscosity, for water within 1 K of the thermometer
+_UNKNOWN = "k20_cm_s u95_cm_s u95_pct k_t_cm_s k_ref_cm_s temp_c budget coverage segments_cm_s bound storage"
+_UNKNOWN += " sr u95_sr sr_at_least sr_by sr_when prepared"
+_DEVIATIONS = ("b_unknown", "high_gradient")
+_GRADIENTS = ((1e-4, 2), (1e-5, 5), (1e-6, 10), (1e-7, 20), (0, 30))  # the customary largest, above each k
+
+
+def consolidated(specimen: Specimen, volume_change_ml: float) -> Specimen:
+    """The specimen after it has lost this volume, shrinking alike in every direction."""
+    length_cm, area_cm2 = cell.length_cm(specimen) or 0, cell.area_cm2(specimen)
+    strain, after = volume_change_ml / (length_cm * area_cm2), specimen.copy()
+    after["length_cm"], after["dial_mm"] = length_cm * (1 - strain / 3), 0
+    after["area_cm2"] = area_cm2 * (1 - 2 * strain / 3)
+    return after
+
+
+def falling_area_cm2(setup: FlexibleSetup) -> float:
+    """The water that passes for each cm of head lost, in methods B, C and F."""
+    inlet, outlet = setup.get("inflow_area_cm2", 0), setup.get("outflow_area_cm2", 0)
+    area_cm2 = inlet * outlet / (inlet + outlet) if inlet and outlet else inlet or outlet
+    return area_cm2 / MERCURY if setup["method"] == "F" else area_cm2
+
+
+def determine(reading: Reading, specimen: Specimen, setup: FlexibleSetup) -> Determination:
+    """One interval with its k, which is None unless water went forwards. `specimen` is as consolidated."""
+    row = cast(Determination, reading.copy())
+    row.setdefault("u_volume_ml", setup.get("u_volume_ml", 0))
+    head_cm = row.get("head_cm")
+    if head_cm is None:  # with the logarithmic mean head, Darcy's law is k = a L / (A t) ln(h0 / h1)
+        h0_cm, h1_cm = row["h0_cm"], row["h1_cm"]
+        row["volume_ml"] = falling_area_cm2(setup) * (h0_cm - h1_cm)
+        head_cm = (h0_cm + h1_cm) / 2
+        if 0 < h1_cm < 0.99 * h0_cm:  # closer than that, 32-bit floats do better with the plain mean
+            head_cm = (h0_cm - h1_cm) / log(h0_cm / h1_cm)
+    row["flow_ml_s"] = flow_ml_s = row["volume_ml"] / row["time_s"]
+    row["gradient"] = gradient = head_cm / (cell.length_cm(specimen) or 0)
+    k_t = flow_ml_s / cell.area_cm2(specimen) / gradient if flow_ml_s > 0 and gradient > 0 else None
+    row["temp_c"], row["r_t"] = row.get("temp_c"), r_t(row.get("temp_c"))
+    row["k_t_cm_s"], row["k20_cm_s"] = k_t, k_t * row["r_t"] if k_t and row["r_t"] else None
+    row["net_head_cm"], row["loss_cm"], row["used"] = head_cm, 0, False
+    row["flow_ratio"], row["end_s"] = _ratio([row]), row["at_s"] + row["time_s"] / 2
+    return row
+
+
+def evaluate(test: SoilTest) -> Result:
+    """`test` has a specimen, its `flexible_wall` set-up, and a reading for each interval."""
+    setup = test["flexible_wall"]
+    specimen = consolidated(test["specimen"], setup.get("volume_change_ml", 0))
+    criteria = USUAL.copy()
+    criteria.update(setup.get("criteria") or {})
+    rows = [determine(reading, specimen, setup) for reading in test.get("readings") or ()]
+    _accumulate(rows, specimen)
+    kept = [row for row in rows if not row.get("left_out")]
+    progress = Progress(kept, criteria, setup["method"] in "ABC")
+
+    result = cast(Result, {key: None for key in _UNKNOWN.split()})
+    result["method"], result["determinations"], result["porosity_assumed"] = test.get("method"), rows, False
+    result["flags"] = flags = list(test.get("faults") or ()) + cell.doubts(specimen, 0)
+    result["notes"] = notes = list(test.get("notes") or ())
+    result["ref_temp_c"] = (test.get("apparatus") or {}).get("ref_temp_c") or 20
+    result["length_cm"], result["area_cm2"] = specimen["length_cm"], specimen["area_cm2"]
+    result["dry_density_g_cm3"] = cell.dry_density_g_cm3(specimen)
+    result["void_ratio"] = cell.void_ratio(specimen)
+    if progress.counted:
+        terms = _report(result, progress.counted, setup)
+        u_instruments = rss(terms["gauges"], terms["calibration"], _u_readings(progress.counted))
+        if _COVERAGE * u_instruments > criteria["precision_pct"] / 100:
+            progress.waiting_for.append("precision")
+            progress.readings_wanted = None  # it takes more head, or longer intervals
+
+    if progress.waiting_for:
+        flags.append("not_finished")
+    if progress.leak:
+        flags.append("flows_differ")
+        notes.append(progress.leak)
+    b_name = b_verdict(setup.get("b_value"), setup.get("b_checks") or (), criteria)
+    if b_name:
+        (flags if b_name == "low_b" else notes).append(b_name)
+    result["flexible_wall"] = wall = _conditions(test, specimen, kept, progress)
+    wall["criteria"] = criteria
+    if wall["least_stress_kpa"] is not None and wall["least_stress_kpa"] <= 0:
+        flags.append("chamber_pressure")
+    result["deviations"] = [note for note in notes if note in _DEVIATIONS]
+    result["status"] = "failed" if result["k_t_cm_s"] is None else "flagged" if flags else "ok"
+    return result
+
+
+def _ratio(rows: Sequence[Determination]) -> float | None:
+    if not all("inflow_ml" in row and "outflow_ml" in row for row in rows):
+        return None
+    inflow_ml = sum(row["inflow_ml"] for row in rows)
+    return sum(row["outflow_ml"] for row in rows) / inflow_ml if inflow_ml > 0 else None
+
+
+def _accumulate(rows: Sequence[Determination], specimen: Specimen) -> None:
+    pores_ml = cell.pore_volume_ml(specimen) if (cell.void_ratio(specimen) or 0) > 0 else 0
+    inflow_ml = outflow_ml = passed_ml = 0.0
+    for row in rows:
+        inflow_ml += row.get("inflow_ml", 0)
+        outflow_ml += row.get("outflow_ml", 0)
+        passed_ml += row["volume_ml"]
+        row["total_inflow_ml"] = inflow_ml if "inflow_ml" in row else None
+        row["total_outflow_ml"] = outflow_ml if "outflow_ml" in row else None
+        row["pore_volumes"] = passed_ml / pores_ml if pores_ml else None
+
+
+def _u_readings(rows: Sequence[Determination]) -> float:
+    return rss(*[u_reading(row) for row in rows]) / len(rows)
+
+
+def _report(result: Result, rows: Sequence[Determination], setup: FlexibleSetup) -> Budget:
+    """k is the plain mean of the values that are counted."""
+    for row in rows:
+        row["used"] = True
+    count, k = len(rows), mean([k_of(row) for row in rows])
+    u_scatter = rss(*[k_of(row) / k - 1 for row in rows]) / sqrt(count * max(count - 1, 1))
+    ratio, diameter_cm = _ratio(rows), sqrt((result["area_cm2"] or 1) / 0.7854)
+    terms: Budget = {
+        "fit": max(_u_readings(rows), u_scatter * (_FEW[count - 2] if 2 <= count <= 7 else 1.2)),
+        "calibration": setup.get("u_scale", 0),
+        "gauges": setup.get("u_head_cm", 0) * mean([1 / row["net_head_cm"] for row in rows]),
+        "temperature": _U_TEMPERATURE,
+        "dimensions": _U_SIZE_CM * rss(1 / (result["length_cm"] or 1), 2 / diameter_cm),
+        "leak": 0 if ratio is None else _EVEN * abs(ratio - 1) / max(ratio + 1, 1),
+        "drift": _EVEN * abs(change(rows)[0]),
+    }
+    u95 = _COVERAGE * rss(*cast("dict[str, float]", terms).values())
+    result["budget"], result["coverage"], result["u95_pct"] = terms, _COVERAGE, 100 * u95
+    result["k_t_cm_s"] = mean([row["k_t_cm_s"] or 0 for row in rows])
+    result["temp_c"] = _mean_of(rows, "temp_c")
+    if all(row["r_t"] for row in rows):
+        result["k20_cm_s"], result["u95_cm_s"] = k, k * u95
+        result["k_ref_cm_s"] = k / (r_t(result["ref_temp_c"]) or 1)
+    elif all(row["temp_c"] is not None for row in rows):
+        result["flags"].append("temperature_range")
+    else:
+        result["notes"].append("no_temperature")
+    if max(row["gradient"] for row in rows) > min(most for least, most in _GRADIENTS if k > least):
+        result["notes"].append("high_gradient")
+    return terms
+
+
+def _each(rows: Sequence[Any], key: str) -> list[float]:
+    return [row[key] for row in rows if row.get(key) is not None]
+
+
+def _mean_of(rows: Sequence[Determination], key: str) -> float | None:
+    values = _each(rows, key)
+    return mean(values) if values else None
+
+
+def _conditions(
+    test: SoilTest, tested: Specimen, rows: Sequence[Determination], progress: Progress
+) -> FlexibleWall:
+    setup, first, counted = test["flexible_wall"], test["specimen"].copy(), progress.counted or rows
+    if "initial_length_cm" in setup:
+        first["length_cm"], first["area_cm2"] = setup["initial_length_cm"], 0
+        first["diameter_cm"] = setup.get("initial_diameter_cm") or cell.bore_cm(tested)
+    has_first = "initial_length_cm" in setup or "volume_change_ml" in setup or first.get("dial_mm")
+    first["dial_mm"] = 0
+    cell_kpa, gradients = first.get("chamber_kpa"), _each(rows, "gradient")
+    inflow_kpa, outflow_kpa = _mean_of(counted, "inflow_kpa"), _mean_of(counted, "outflow_kpa")
+    ends_kpa = _each(rows, "inflow_kpa") + _each(rows, "outflow_kpa")
+    wall: FlexibleWall = {
+        "method": setup["method"],
+        "finished": not progress.waiting_for,
+        "waiting_for": progress.waiting_for,
+        "readings_wanted": progress.readings_wanted,
+        "wait_s": progress.wait_s(),
+        "criteria": {},
+        "b_value": setup.get("b_value"),
+        "flow_ratio": _ratio(counted),
+        "cell_kpa": cell_kpa,
+        "back_kpa": first.get("back_kpa"),
+        "inflow_kpa": inflow_kpa,
+        "outflow_kpa": outflow_kpa,
+        "effective_stress_kpa": None,
+        "least_stress_kpa": None,
+        "greatest_stress_kpa": None,
+        "gradient": _mean_of(counted, "gradient"),
+        "least_gradient": min(gradients) if gradients else None,
+        "greatest_gradient": max(gradients) if gradients else None,
+        "inflow_area_cm2": setup.get("inflow_area_cm2"),
+        "outflow_area_cm2": setup.get("outflow_area_cm2"),
+        "diameter_cm": cell.bore_cm(tested),
+        "initial_length_cm": first["length_cm"] if has_first else None,
+        "initial_diameter_cm": cell.bore_cm(first) if has_first else None,
+        "initial_dry_density_g_cm3": cell.dry_density_g_cm3(first) if has_first else None,
+        "initial_void_ratio": cell.void_ratio(first) if has_first else None,
+        "elapsed_s": rows[-1]["end_s"] if rows else 0,
+        "pore_volumes": rows[-1]["pore_volumes"] if rows else None,
+    }
+    if cell_kpa and inflow_kpa is not None and outflow_kpa is not None:
+        wall["effective_stress_kpa"] = cell_kpa - (inflow_kpa + outflow_kpa) / 2
+        wall["least_stress_kpa"] = cell_kpa - max(ends_kpa)
+        wall["greatest_stress_kpa"] = cell_kpa - min(ends_kpa)
+    return wall

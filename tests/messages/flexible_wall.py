@@ -1,0 +1,25 @@
+"""What brings about the messages that only a flexible-wall test has."""
+
+from permctl.archive import result_of
+from tests.flexible_wall import liner
+from tests.messages.causes import Cause
+
+
+def cause(label, harmless=False, setup=None, notes=(), **given):
+    def result():
+        test = liner(**given) | {"notes": list(notes)}
+        test["flexible_wall"] |= setup or {}
+        return result_of(test)
+
+    return [Cause(label, result, is_harmless=harmless)]
+
+
+CAUSES = {
+    "not_finished": cause("the second morning", intervals=2),
+    "low_b": cause("B is 0.62", b_value=0.62),
+    "membrane_leak": cause("cell water joins the outflow", leak_ml_s=1.5e-5),
+    "line_leak": cause("the outflow line drips", leak_ml_s=-1e-5),
+    "b_unknown": cause("no B", harmless=True, b_value=None),
+    "b_levelled": cause("B stays at 0.91", True, {"b_checks": [[275, 0.91], [345, 0.91]]}, b_value=0.91),
+    "levels_unknown": cause("no burette areas", harmless=True, notes=["levels_unknown"]),
+}
