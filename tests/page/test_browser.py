@@ -54,6 +54,11 @@ def fits_a_phone(page):
     return width <= 360
 
 
+def places(page):
+    place = "each => each.getBoundingClientRect().left + ',' + (each.getBoundingClientRect().top + scrollY)"
+    return page.locator(".rig button").evaluate_all(f"all => all.map({place})")
+
+
 def chart_begins_s(server):
     """The test's age at the first point of the head's chart, or 0 while there is none."""
     text = server.get("/live/rigs").text
@@ -66,6 +71,7 @@ def test_from_start_to_the_report(page, tmp_path):
         page.goto(server.url)
         state, display, alerts = page.locator(".state"), page.locator(".display"), page.locator("#alerts")
         expect(state).to_have_text("Ready")
+        at_rest = places(page)
         page.get_by_label("Soil").select_option("Coarse sand")
         page.get_by_label("Funnel").fill("140")  # far too high for this soil
         page.get_by_role("button", name="Fastest").click()
@@ -78,11 +84,20 @@ def test_from_start_to_the_report(page, tmp_path):
         for question in ("Same or new specimen", "Is all this right"):
             expect(alerts).to_contain_text(question)
             page.get_by_role("button", name="OK", exact=True).click()
-        for request in ("Shut the top cock", "Open the top cock", "Set the funnel's bottom"):
-            expect(alerts).to_contain_text(request)
-            expect(page.get_by_label("Soil")).to_be_disabled()
-            assert fits_a_phone(page)
-            page.get_by_role("button", name="Do it for me").click()
+        expect(alerts).to_contain_text("Shut the top cock")
+        expect(page.get_by_label("Soil")).to_be_disabled()
+        assert fits_a_phone(page) and places(page) == at_rest  # the banner has moved no control
+        page.locator("[data-cock=top] circle").click(force=True)
+        expect(page.locator("[data-cock=top]")).to_contain_text("shut")
+        page.get_by_role("button", name="OK", exact=True).click()
+        expect(alerts).to_contain_text("Open the top cock")
+        page.get_by_role("button", name="OK", exact=True).click()  # without turning it
+        expect(page.locator("#notice")).to_contain_text("The top cock is still shut")
+        page.get_by_role("group", name="Top cock").get_by_role("button", name="Open").click()
+        expect(page.locator("[data-cock=top]")).to_contain_text("open")
+        page.get_by_role("button", name="OK", exact=True).click()
+        expect(alerts).to_contain_text("Set the funnel's bottom")
+        page.locator(".hands").get_by_role("button", name="Do it for me").click()
         expect(page.locator(".outcome")).to_contain_text(re.compile(r"Good\s+Simulated"))
         with page.expect_download() as download:
             page.get_by_role("link", name="Download report").click()
@@ -101,7 +116,7 @@ def test_from_start_to_the_report(page, tmp_path):
         page.get_by_role("link", name="Archive").click()
         for request in ("Shut the top cock", "Open the top cock"):
             expect(alerts).to_contain_text(request)
-            page.get_by_role("button", name="Do it for me").click()
+            alerts.get_by_role("button", name="Do it for me").click()
         expect(alerts).to_contain_text("Fault: Scale is silent")  # on every page, and in its title
         expect(page).to_have_title(re.compile("Scale is silent"))
         assert "SIMULATED" in server.output.read_text()
@@ -195,7 +210,7 @@ def test_the_practice_rig_can_be_calibrated(page, served):
         page.keyboard.press(key)
     for question in ("warm up", "Known mass", "Put the 500 g", "Take the mass off"):
         expect(alerts).to_contain_text(question)
-        page.get_by_role("button", name="Do it for me").click()
+        alerts.get_by_role("button", name="Do it for me").click()
     expect(display).to_have_attribute("aria-label", re.compile("Stop: drop"))
     page.keyboard.press("Escape")
     page.keyboard.press("Escape")

@@ -4,6 +4,7 @@ import pytest
 
 from permctl.link import Event
 from permctl.page import pictures
+from permctl.page.lessons import lesson
 from permctl.page.watch import MAX_POINTS, History, Point, Watch
 from permctl.twin import RigSpec, Twin
 from tests.page.served import eventually
@@ -55,6 +56,25 @@ def test_a_chart_has_no_line_where_nothing_was_measured():
     points = [Point(0, 1), Point(10, 2), Point(20, None), Point(30, 3), Point(40, 1)]
     chart = pictures.chart(points, lambda point: point.head_cm)
     assert (chart.low, chart.high, chart.line.count("M"), chart.line.count("L")) == (1, 3, 2, 2)
+
+
+@pytest.mark.parametrize(
+    ("stage", "phase", "taught"),
+    [
+        ("preparing", "Measuring saturation", "squeezes"),
+        ("measuring", "Measuring saturation", "squeezes"),
+        ("saturating", "Flushing", "run through"),
+        ("measuring", "Checking for leaks", "outlet shut"),
+        ("measuring", "Refilling", "being filled"),
+        ("measuring", "Fall 2 of 3", "ln(h₀/h₁)"),
+        ("measuring", "No fall. Cocks open?", "not falling"),
+        ("measuring", "Collecting 1 of 9", "QL/(Aht)"),
+        ("emptying", "", "sump"),
+    ],
+)
+def test_the_lesson_is_about_the_step_in_hand(stage, phase, taught):
+    assert taught in lesson({"stage": stage, "phase": phase}, is_kit=False)
+    assert not lesson({"stage": "measuring", "phase": "Something new"}, is_kit=False)
 
 
 def test_the_next_specimen_reaches_the_rig_and_a_bad_one_does_not(served):

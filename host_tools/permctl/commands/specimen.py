@@ -17,9 +17,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from permctl.archive.lasting import density_question
     from permctl.link import connect
+    from permctl.page.details import carried_over
 
     given = details.parse_for_rig(typed_details(args), as_options=True)
     with connect(args.port) as client:
+        before = client.config()["specimen"]
         if given:
             client.configure({"specimen": given})
         specimen = client.config()["specimen"]
@@ -27,6 +29,14 @@ def run(args: argparse.Namespace) -> None:
         print_json(specimen)
     else:
         print(format_values("specimen", specimen))
+    left = [words for key, words in carried_over(before, specimen).items() if key not in given]
+    if "number" not in given and any(before[key] != specimen[key] for key in ("project", "boring", "sample")):
+        left.append(f"Number: {specimen['number']}")
+    if left:
+        warn(
+            "unless they were given since the last test, these are the last specimen's, and Start will drop "
+            f"them or move the number on; give them again to keep them. {'; '.join(left)}"
+        )
     if args.depth_m and not given["depth_m"]:
         warn("the rig takes a depth of 0 as unknown; for the surface, use `permctl correct --depth 0m` later")
     if doubt := density_question(specimen):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from permctl.quantities import details
 from permctl.quantities.details import Detail
 from permeameter.record_types import Specimen
+from permeameter.records.fields import SPECIMEN, defaults
 
 _GROUPS = {
     "naming": details.NAMING,
@@ -16,6 +17,8 @@ _GROUPS = {
 }
 # The stored heads include the air pressure, so k would not follow a change to it.
 CORRECTABLE = [key for key in details.DETAILS if key != "air_kpa"]
+_OF_A_SPECIMEN = ("dry_mass_g", "dial_mm")
+_OF_A_SAMPLE = ("sample_id", "depth_m", "description", "gs", "max_grain_mm", "coarse_pct")
 
 
 class Input(NamedTuple):
@@ -42,4 +45,16 @@ def changed(form: Mapping[str, str], specimen: Specimen, keys: Collection[str]) 
         key: form[key]
         for key in keys
         if key in form and form[key].split() != details.shown(specimen, key).split()
+    }
+
+
+def carried_over(before: Specimen, now: Specimen) -> dict[str, str]:
+    """In words, what a new sample or specimen shares with the last one, perhaps only by oversight."""
+    renamed = {key for key in ("project", "boring", "sample", "number") if before.get(key) != now.get(key)}
+    keys = (_OF_A_SAMPLE if renamed - {"number"} else ()) + (_OF_A_SPECIMEN if renamed else ())
+    blank, fields = defaults(SPECIMEN), dict(SPECIMEN)
+    return {
+        key: f"{fields[key].label}: {details.shown(now, key)} {fields[key].unit}".rstrip()
+        for key in keys
+        if key in now and before.get(key) == now.get(key) != blank[key]
     }

@@ -60,19 +60,24 @@ def specimen(key: str) -> str:
 def send_specimen(key: str) -> str:
     typed = request.form.to_dict()  # the logger's thread cannot see the request
 
-    def send(client: Client) -> Specimen:
+    def send(client: Client) -> tuple[Specimen, Specimen]:
         if client.status()["state"] == "running":
             raise UserError(
                 "not sent: a test is running. Keep this page open, and send it when the test ends"
             )
-        # The rig asks about a value that was not entered for this specimen, so only changes are sent.
-        if values := parse_for_rig(details.changed(typed, client.config()["specimen"], ON_RIG)):
+        before = client.config()["specimen"]
+        # Unchanged values go too: at Start the rig drops whatever was not given for the new specimen.
+        values = {name: value for name, value in before.items() if name in typed and name in ON_RIG}
+        if values := values | parse_for_rig(details.changed(typed, before, ON_RIG)):
             client.configure({"specimen": values})
-        return client.config()["specimen"]
+        return before, client.config()["specimen"]
 
-    held = site().logger.call(key, send)
+    before, held = site().logger.call(key, send)
+    kept = [words for key, words in details.carried_over(before, held).items() if key in typed]
     is_zero = typed.get("depth_m", "").strip() and not held["depth_m"]
-    return render_template("_sent.html", specimen=held, doubt=density_question(held), is_zero=is_zero)
+    return render_template(
+        "_sent.html", specimen=held, kept=kept, doubt=density_question(held), is_zero=is_zero
+    )
 
 
 @views.post("/rigs/<key>/clock")
@@ -98,7 +103,7 @@ def work_practice_rig(action: str) -> Response:
     elif action == "funnel":
         rig.move_funnel(parse_quantity(request.form["bottom_cm"], "length", "cm", "The funnel's height"))
     elif action == "hands":
-        for name, text in request.form.items():
+        for name, text in request.values.items():
             if name == "do":
                 rig.work_by_hand(text)
             else:

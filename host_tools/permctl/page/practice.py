@@ -30,6 +30,7 @@ OPERATORS = ("you", "automatic")
 _GLANCE_S = 0.04  # of real time
 _LONGEST_STEP_S = 5.0  # of the rig's, so that no prompt runs out unseen
 _STAGES = ("PREPARING", "SATURATING", "MEASURING", "EMPTYING")  # some tools show these too
+_COCK_TURNS = ("top open", "top shut", "base open", "base shut")
 _PRESS_S = 0.1
 _LONGEST_HOLD_S = 30.0  # the page may be closed with a button down
 
@@ -84,6 +85,13 @@ class PracticeRig:
         """Holds this button down, and no other. However quick, each press is long enough to count."""
         if button is not None and button not in BUTTONS:
             raise UserError(f"the buttons are {', '.join(BUTTONS)}")
+        is_asked_to_open = not self._twin.spec.is_kit and self.view["screen"][0].startswith(
+            "OPEN THE TOP COCK"
+        )
+        if button == "ok" and is_asked_to_open and not self.view["cocks"]["top"]:
+            raise UserError(
+                "the top cock is still shut, and a real rig would not know. Open it, then press OK"
+            )
         self._keys.put(button)
 
     def choose(self, name: str, text: str) -> None:
@@ -109,7 +117,11 @@ class PracticeRig:
         self._actions.put(lambda: self._twin.move_funnel(bottom_cm))
 
     def work_by_hand(self, action: str, height_cm: float | None = None) -> None:
-        """At the kit's bench. With no height, the funnel is connected where it stands."""
+        """With no height, the kit's funnel is connected where it stands. The automatic rig has only cocks."""
+        if action in _COCK_TURNS and not self._twin.spec.is_kit:
+            cock, way = action.split()
+            self._actions.put(lambda: self._twin.set_cock(cock, float(way == "open")))
+            return
         if action == "funnel" and height_cm is None:
             height_cm = self.view.get("overflow_cm")
         try:
@@ -119,8 +131,11 @@ class PracticeRig:
         self._actions.put(lambda: self._twin.spawn(self._assistant.do(action, height_cm or 0.0)))
 
     def obey(self) -> None:
-        """Does what the panel asks, and presses OK."""
-        self._actions.put(lambda: self._twin.spawn(self._obey()))
+        """Does what the panel asks and presses OK, or opens a cock that was left shut."""
+        if cock := self.view["left_shut"]:
+            self.work_by_hand(f"{cock} open")
+        else:
+            self._actions.put(lambda: self._twin.spawn(self._obey()))
 
     def restart(self) -> None:
         self._actions.put(lambda: self._twin.cut_power(1.0))
@@ -142,13 +157,22 @@ class PracticeRig:
             self._assistant.look_up(rows)
             # Whenever it is a person's turn, the rig's time is theirs.
             working = self._testing or rows[7].startswith("Stop: cancel") or rows[0].startswith(_STAGES)
-            hurries = self._assistant.busy or (working and not (self._held or self._assistant.is_asked(rows)))
+            waits = self._held or self._assistant.is_asked(rows) or self._left_shut(rows)
+            hurries = self._assistant.busy or (working and not waits)
             speed = self.choices.speed if hurries else 1
             if speed != twin.speed:
                 twin.speed = speed
             if speed == 1 or time.monotonic() - looked_s >= _GLANCE_S:
                 self.view, looked_s = self._look(rows), time.monotonic()
             yield min(_GLANCE_S * speed, _LONGEST_STEP_S)
+
+    def _left_shut(self, rows: list[str]) -> str:
+        """The cock that keeps the water from a test. The automatic rig cannot tell that from a tight clay."""
+        if not self._testing or self._twin.spec.is_kit or self._assistant.is_asked(rows):
+            return ""
+        shut = [name for name, opening in self._twin.rig.water.cocks.items() if not opening]
+        is_squeezing = any("saturation" in row.lower() for row in rows)
+        return next((name for name in shut if not (name == "top" and is_squeezing)), "")
 
     def _work_buttons(self) -> None:
         twin = self._twin
@@ -192,5 +216,5 @@ class PracticeRig:
     def _look(self, rows: list[str]) -> dict[str, Any]:
         twin = self._twin
         panel: dict[str, Any] = {"screen": rows, "inverted": twin.inverted_rows(), "held": self._held}
-        panel["asks"] = self._assistant.is_asked(rows)
+        panel["asks"], panel["left_shut"] = self._assistant.is_asked(rows), self._left_shut(rows)
         return twin.snapshot() | panel | {"spec": twin.spec, "speed": twin.speed, "caused": self._fault}

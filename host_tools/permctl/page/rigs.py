@@ -11,6 +11,7 @@ from permctl.archive.types import FullResult, Summary
 from permctl.errors import UserError
 from permctl.link.logger import KnownRig
 from permctl.page import pictures
+from permctl.page.lessons import lesson
 from permctl.page.practice import PracticeRig
 from permctl.page.site import Site
 from permctl.page.watch import Point, Seen
@@ -104,10 +105,22 @@ class Rig:
             return Alert("warn", title, then) if fault == "stopped" else Alert("bad", f"Fault: {title}", then)
         if prompt := status.get("prompt"):
             return Alert("warn", "Waiting for you", _how_to_answer(prompt, status.get("screen") or []))
+        if self.practice and (cock := self.practice.view["left_shut"]):
+            text = "No water can pass, and the rig would take the soil for a tight clay. Open the cock."
+            return Alert("warn", f"The {cock} cock is shut", text)
         if status.get("test") and self.result and self.result["flags"]:
             title, advice = describe(self.result["flags"][0])
             return Alert("warn", f"Check the result: {title}", advice)
         return None
+
+    @property
+    def lesson(self) -> str:
+        return lesson(self.status, self.practice.view["spec"].is_kit) if self.practice else ""
+
+    @property
+    def wants_hands(self) -> bool:
+        """Whether "Do it for me" has anything to do."""
+        return bool(self.practice and (self.practice.view["asks"] or self.practice.view["left_shut"]))
 
     @property
     def display(self) -> tuple[list[str], str]:

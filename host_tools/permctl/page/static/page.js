@@ -18,7 +18,7 @@ function backToPanel() {
 }
 
 addEventListener("click", (event) => {
-  const button = event.target.closest("button[data-post]");
+  const button = event.target.closest(":is(button, g)[data-post]");
   const link = event.target.closest("a[data-download]");
   if (button) {
     post(button);

@@ -3,13 +3,14 @@
 import { send } from "./send.js";
 
 const KEYS = { ArrowUp: "up", ArrowDown: "down", Enter: "ok", Escape: "stop" };
+const unseen = document.createElement("div"); // letting go must not wipe what was said of the press
 let held = "";
 let sent = Promise.resolve();
 
 function hold(button) {
   if (button === held) return;
   held = button;
-  sent = sent.then(() => send("/practice/hold", new URLSearchParams({ button }))); // in order
+  sent = sent.then(() => send("/practice/hold", new URLSearchParams({ button }), button ? undefined : unseen)); // in order
 }
 
 function buttonFor(event) {
