@@ -145,8 +145,12 @@ def _span(lines: Lines, at: int, bottom: int, labels: Labels) -> range | None:
         leads = text_at is not None and not any(
             is_value(cell_at(first, i)) for i in range(own.start, text_at)
         )
-        is_details = text_at is not None and (
-            _starts_details(names, first, text_at, labels) if leads else _is_item(first, text_at, labels)
+        is_details = (
+            text_at is not None
+            and not _are_readings(names, first, own, labels)
+            and (
+                _starts_details(names, first, text_at, labels) if leads else _is_item(first, text_at, labels)
+            )
         )
         if is_details or len(own) < (1 if value_at is None else 3):
             if table:
@@ -156,6 +160,14 @@ def _span(lines: Lines, at: int, bottom: int, labels: Labels) -> range | None:
             if value_at is not None:
                 break
     return range(table[0].start, table[-1].stop) if table else None
+
+
+def _are_readings(names: list[Cell], first: list[Cell], run: range, labels: Labels) -> bool:
+    """Whether numbers stand under the names of readings or sizes. Any text beside them is then only text."""
+    meanings = {i: labels.meaning(cell_text(cell_at(names, i))) for i in run}
+    measured = [i for i, meaning in meanings.items() if is_measured(meaning) and meaning.unit]
+    under = [cell for i in measured if (cell := cell_at(first, i)) not in BLANKS]
+    return len(under) > 1 and all(map(is_value, under))
 
 
 def _is_item(cells: list[Cell], index: int, labels: Labels) -> bool:
@@ -178,7 +190,7 @@ def _are_labels(names: list[Cell], run: range, labels: Labels) -> bool:
 def _starts_details(names: list[Cell], first: list[Cell], index: int, labels: Labels) -> bool:
     above, text = cell_text(cell_at(names, index)), cell_text(first[index])
     if labels.meaning(above).name in LABELS and labels.meaning(above).exact:
-        return bool(labels.meaning(text).unit and labels.meaning(text).name)
+        return bool(labels.meaning(text).unit and is_measured(labels.meaning(text)))
     return labels_a_row(first, index, labels) or (above.endswith(":") and cell_at(names, index + 1) != "")
 
 

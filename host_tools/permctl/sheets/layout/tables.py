@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from statistics import fmean, median
 
 from permctl.errors import UserError
 from permctl.quantities.text import Cell, cell_text
@@ -9,23 +10,42 @@ from permctl.sheets.columns import ASIDE, LABELS, SHOWS_A_TEST, TRIAL
 from permctl.sheets.grid import Grid, place
 from permctl.sheets.language.labels import Labels
 from permctl.sheets.language.meaning import Meaning
-from permctl.sheets.language.values import BLANKS, DITTOS, is_text, is_value
+from permctl.sheets.language.values import BLANKS, DITTOS, is_text, is_value, number_and_unit, rounding
 from permctl.sheets.layout.fields import Field, Table
 from permctl.sheets.layout.headers import Header, Lines, cell_at, find_header, is_measured, labels_a_row
 
-_LIKE_A_LABEL = re.compile(r"[(\[:=]")
-_LONG = 100  # rows
+_CODE = re.compile(r"[^\W\d]+[-_ ./#]*\d+[\w.-]*")  # such as SD-1
+_MOST_SUMMED = 200  # rows
 _STATISTICS = {"average", "statistic", "total", "largest"}
 _STATISTICS_SIGNS = {"x̄", "X̄", "σ", "μ", "µ", "±", "+/-"}
 
 
-def is_statistic(text: Cell, labels: Labels, may_be_wordy: bool = True) -> bool:
-    if text in _STATISTICS_SIGNS:
-        return True
+def is_statistic(
+    text: Cell,
+    labels: Labels,
+) -> bool:
+    if text in _STATISTICS_SIGNS or _CODE.fullmatch(cell_text(text)):
+        return text in _STATISTICS_SIGNS
     words = labels.vocabulary.words(cell_text(text)[:60])
     ideas = {*words.ideas} - {"trial", "test", "reading"}
-    is_plain = not words.unknown or (may_be_wordy and len(words.unknown) < 3)
-    return bool(ideas) and ideas <= _STATISTICS and is_plain and "k" not in words.symbols
+    return bool(ideas) and ideas <= _STATISTICS and len(words.unknown) < 3 and "k" not in words.symbols
+
+
+def _number(cell: Cell) -> float | None:
+    try:
+        return float(number_and_unit(cell_text(cell))[0].replace(",", "."))
+    except ValueError:
+        return None
+
+
+def _sums_up(cell: Cell, above: list[Cell], is_within: bool) -> bool:
+    """Whether the number is the mean, the sum or an extreme of these, or with `is_within`, among them."""
+    value, numbers = _number(cell) or 0, [n for n in map(_number, above) if n is not None]
+    if not numbers:
+        return False
+    low, high, slack = min(numbers), max(numbers), (rounding(cell) + 1e-9) * abs(value)
+    marks = (fmean(numbers), median(numbers), sum(numbers), low, high)
+    return (is_within and low <= value <= high) or any(abs(value - mark) <= slack for mark in marks)
 
 
 def find_tables(grid: Grid, labels: Labels) -> tuple[list[Table], Lines]:
@@ -68,10 +88,15 @@ class _Body:
         self._grid, self._header, self._labels = grid, header, labels
         self._measured = [i for i, heading in header.headings.items() if is_measured(heading.meaning)]
         self._naming = {i for i, heading in header.headings.items() if heading.meaning.name in LABELS}
+        self._is_ours = all(header.headings[i].meaning.exact for i in self._measured)
+        self._texts = {
+            i
+            for i, heading in header.headings.items()
+            if heading.label and not (i in self._measured or heading.meaning.unit)
+        }
         self._counting = [i for i, heading in header.headings.items() if heading.meaning.name == TRIAL]
-        self._has_readings = (
-            sum(heading.meaning.name in SHOWS_A_TEST for heading in header.headings.values()) > 1
-        )
+        self._readings = [i for i, heading in header.headings.items() if heading.meaning.name in SHOWS_A_TEST]
+        self._has_readings = len(self._readings) > 1
         self._only_names = self._naming == header.headings.keys()
         self._last_label = max(
             i for i, heading in header.headings.items() if heading.label or i == self.span[0]
@@ -93,7 +118,7 @@ class _Body:
             self._has_readings
             and sum(map(is_value, own)) > 1
             and not is_labelled
-            and self._kind(at) == "reading"
+            and self._kind(at, []) == "reading"
         )
 
     def read(self, at: int, starts_at: int) -> tuple[Table, int]:
@@ -101,7 +126,7 @@ class _Body:
         body: Lines = []
         below: list[Field] = []
         while at < len(lines) and not (self._only_names and body):
-            kind = "reading" if self._only_names else self._kind(at)
+            kind = "reading" if self._only_names else self._kind(at, body)
             if kind == "reading" and below and self._is_unnumbered(lines[at][1]):
                 kind = "statistic"  # one that has no known name, among those that do
             if kind == "reading":
@@ -122,7 +147,7 @@ class _Body:
         ]
         return Table(starts_at, fields, len(body), below), at
 
-    def _kind(self, at: int) -> str:
+    def _kind(self, at: int, body: Lines) -> str:
         cells = self._grid.rows[at][1]
         first = next((i for i in self.span if cell_at(cells, i) not in BLANKS), None)
         if first is None:
@@ -130,18 +155,17 @@ class _Body:
         if is_value(cells[first]) or cells[first] in DITTOS:
             return "reading" if self._statistic_at(cells) is None else "statistic"
         values = sum(is_value(cell_at(cells, i)) for i in self._measured or self.span)
-        is_far_down = at - self._header.bottom > _LONG
-        if is_far_down and first in self._naming and values > 1 and str(cells[first])[-1].isdigit():
-            return "reading"  # a numbered name, as in S41
-        if is_statistic(cells[first], self._labels, may_be_wordy=first not in self._naming) and any(
-            map(is_value, cells)
-        ):
-            return "statistic"
+        if is_statistic(cells[first], self._labels) and any(map(is_value, cells)):
+            is_a_name = first in self._naming or (
+                self._is_ours and first in self._texts and first not in self._counting
+            )
+            if not (is_a_name and self._is_its_own(at, first, body)):
+                return "statistic"
+            return "reading"
         if not values:
             return "reading" if self._names_what_follows(at) else "end"
-        is_whole = values == len(self._measured) > 1 and not _LIKE_A_LABEL.search(str(cells[first]))
-        if is_whole and is_far_down:
-            return "reading"  # a long table may have thousands of names, and there is no need to read them
+        if first in self._texts and self._has_readings and self._is_named(cells, first, values):
+            return "reading"
         is_full = values >= max(2, len(self._measured) - 1)
         meaning = self._labels.meaning(cell_text(cells[first]))
         is_a_name = is_full and first in self._naming and not meaning.unit
@@ -158,6 +182,47 @@ class _Body:
         is_worded = re.search(r"[^\W\d_]{2}", cell_text(cells[first])) or meaning.name
         is_a_slip = is_full and self._has_readings
         return "end" if meaning.name or (is_worded and not is_a_slip) else "reading"
+
+    def _is_named(self, cells: list[Cell], first: int, values: int) -> bool:
+        """Whether the row's first text is only a name. Details under a table do not fill its columns."""
+        text = cell_text(cells[first])
+        if any(is_text(cell_at(cells, i)) for i in self._measured):
+            return False
+        if _CODE.fullmatch(text) and first in self._naming:
+            return True
+        meaning = self._labels.meaning(text)
+        if values == 1:
+            is_a_label = is_measured(meaning) or text.endswith((":", "=", ")", "]"))
+            return first in self._naming and not is_a_label and bool(re.search(r"\d", text))
+        # Several measurements of a size that the table lacks may follow it.
+        names = {heading.meaning.name for heading in self._header.headings.values()}
+        is_lacking = meaning.name in {"length", "diameter", "temp"} - names and bool(meaning.unit)
+        is_whole = all(is_value(cell_at(cells, i)) for i in self._readings)
+        return self._is_ours or (first in self._naming and is_whole and not is_lacking)
+
+    def _is_its_own(self, at: int, first: int, body: Lines) -> bool:
+        """Whether a row named Mean or SD is a specimen, since it does not sum up the rows above it."""
+        cells, following = self._grid.rows[at][1], self._grid.rows[at + 1 : at + 2]
+        columns = [i for i in self._measured if _number(cell_at(cells, i)) is not None]
+        if len(body) < 2 or cell_at(body[-1][1], first) == cells[first]:
+            return len(columns) > 1
+        if any(
+            cell_at(row, first) in ("", cells[first]) and sum(is_value(cell_at(row, i)) for i in columns) > 1
+            for _, row in following
+        ):
+            return True
+        if len(columns) < 2:
+            return False
+        recent = [row for _, row in body[-_MOST_SUMMED:]]
+        last = next((n for n in reversed(range(len(recent))) if cell_at(recent[n], first) != ""), 0)
+        latest = [row for row in recent[:last] if cell_at(row, first) == cell_at(recent[last], first)]
+        fits = [
+            _sums_up(cells[i], [cell_at(row, i) for row in latest + recent[last:]], is_within=True)
+            or _sums_up(cells[i], [cell_at(row, i) for row in recent], is_within=False)
+            for i in columns
+        ]
+        is_a_spread = "statistic" in self._labels.vocabulary.words(cell_text(cells[first])[:60]).ideas
+        return not all(fits) and (any(fits) or not (is_a_spread or cells[first] in _STATISTICS_SIGNS))
 
     def _statistic_at(self, cells: list[Cell]) -> int | None:
         """The column of trials need not be the first, and a word such as Average stands in it."""
