@@ -1,9 +1,11 @@
 """Makes Python source compute as the Pico does, with every float operation rounded to 32 bits."""
 
 import ast
+import copy
 import ctypes
 import math
 import operator
+from array import array
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -16,6 +18,7 @@ _OPERATORS = {
     ast.Mod: "mod",
     ast.Pow: "pow",
 }
+_MAKE_FLOATS = {*dir(math), "float", "round", "pow", None}  # None: it has no name to tell by
 
 
 def single(value: float) -> float:
@@ -48,18 +51,32 @@ class Rounder(ast.NodeTransformer):
         return ast.copy_location(_call(name, node.left, node.right), node) if name else node
 
     def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
+        name, target = _OPERATORS.get(type(node.op)), node.target
+        twice = isinstance(target.value if isinstance(target, ast.Attribute) else target, ast.Name)
         self.generic_visit(node)
-        if type(node.op) in _OPERATORS:
+        if name and twice:  # it does no harm to name the target twice, and is much quicker
+            old = copy.copy(target)
+            old.ctx = ast.Load()
+            return ast.copy_location(ast.Assign([target], _call(f"i{name}", old, node.value)), node)
+        if name:
             node.value = _call("operand", node.value)
         return node
 
+    def visit_Expr(self, node: ast.Expr) -> ast.AST:
+        self.generic_visit(node.value if isinstance(node.value, ast.Call) else node)  # its result is not used
+        return node
+
     def visit_Call(self, node: ast.Call) -> ast.AST:
+        """The firmware's own functions give rounded floats already, so only Python's need it."""
         self.generic_visit(node)
-        return ast.copy_location(_call("result", node), node)
+        name = node.func.attr if isinstance(node.func, ast.Attribute) else getattr(node.func, "id", None)
+        return ast.copy_location(_call("result", node), node) if name in _MAKE_FLOATS else node
 
 
 def runtime(on_operation: Callable[[], None] = lambda: None) -> dict[str, Any]:
     """The built-in names that rounded source needs."""
+
+    cell = array("f", [0.0])
 
     def rounding(exact: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
         def apply(left: Any, right: Any) -> Any:
@@ -69,7 +86,8 @@ def runtime(on_operation: Callable[[], None] = lambda: None) -> dict[str, Any]:
             on_operation()
             if type(left) is int or type(right) is int:  # a large integer loses its low bits first
                 result = exact(single(left), single(right))
-            return single(result)
+            cell[0] = result
+            return cell[0]
 
         return apply
 
@@ -94,6 +112,7 @@ def runtime(on_operation: Callable[[], None] = lambda: None) -> dict[str, Any]:
 
     return {
         **{f"_float32_{name}": apply for name, apply in operations.items()},
+        **{f"_float32_i{name}": rounding(getattr(operator, f"i{name}")) for name in operations},
         "_float32_operand": operand,
         "_float32_result": lambda value: single(value) if type(value) is float else value,
         "sum": total,
