@@ -16,9 +16,8 @@ from .panel import menus
 from .panel.buttons import SETTLE_MS
 from .panel.station import Station
 from .records.link import Link
-from .visiting import call, visit
+from .visiting import call, unloaded_afterwards
 
-_JOBS = {"test": "procedures.measure", "calibrate": "calibrate.menu", "tools": "tools.menu"}
 _CTRL_C = 3
 _NAPS_A_POLL = 5
 _TURN_MS = 12  # a row to the display, a few bytes to the host, or one command
@@ -42,7 +41,14 @@ class App:
         self._task = menus.home(self.station, self._run_job)
 
     def _run_job(self, name: str) -> Steps[None]:
-        return visit(_JOBS[name], "run", self.station)
+        with unloaded_afterwards():
+            if name == "test":
+                from .procedures.measure import run
+            elif name == "calibrate":
+                from .calibrate.menu import run
+            else:
+                from .tools.menu import run
+            yield from run(self.station)
 
     def _close_unfinished(self, fault: str, detail: str = "") -> bool:
         """Gives a test that was cut short its result so far. False if there was none."""
@@ -77,6 +83,7 @@ class App:
         if panel.key == "stop" and rig.working:
             rig.stop_asked, panel.key = True, None
         next(self._task)
+        gc.threshold(-1)  # any code that the task needed has been loaded
         if self._shielded != rig.working:  # another program that opens the port may send Ctrl-C
             self._shielded = rig.working
             kbd_intr(-1 if rig.working else _CTRL_C)

@@ -8,6 +8,22 @@ from .hints import Any, Sequence, Steps
 _GARBAGE_BYTES = 12_000
 
 
+class unloaded_afterwards:
+    """For a `with` statement. The modules that are first imported within it are unloaded as it ends.
+
+    Opening each file leaves a kilobyte of garbage. Unless that is collected early and often, the modules
+    end up strewn over the whole heap, with no gap large enough for the last of them. So garbage is collected
+    often from here until the loop's pass ends.
+    """
+
+    def __enter__(self) -> None:
+        self._before = list(sys.modules)
+        gc.threshold(_GARBAGE_BYTES)
+
+    def __exit__(self, *_: object) -> None:
+        forget(self._before)
+
+
 def load(module: str) -> Any:
     """Imports one of the firmware's modules.
 

@@ -3,7 +3,7 @@
 from ..hints import Any, Sequence, Specimen, Steps
 from ..records import fields
 from ..soil.specimen import doubts, void_ratio
-from ..visiting import visit
+from ..visiting import unloaded_afterwards
 from .screen import COLUMNS, spread, wrap
 from .station import Station
 from .words import describe
@@ -42,7 +42,10 @@ def _form(station: Station, group: str, names: Sequence[str], more: Sequence[str
         if index < len(names):
             yield from change(station, group, names[index])
         else:
-            yield from visit("panel.date", "show", station)
+            with unloaded_afterwards():
+                from . import date
+
+                yield from date.show(station)
 
 
 def change(station: Station, group: str, name: str) -> Steps[None]:

@@ -3,7 +3,7 @@
 from ..board import Board
 from ..hints import Any, Callable, Sequence, Settings, Steps
 from ..records.fields import Field
-from ..visiting import visit
+from ..visiting import unloaded_afterwards
 from .buttons import Buttons
 from .buzzer import Buzzer
 from .screen import ROWS, Screen, spread, wrap
@@ -106,4 +106,7 @@ class Panel:
         return None
 
     def edit(self, field: Field, value: Any) -> Steps[Any]:
-        return visit("panel.entry", "edit", self, field, value)
+        with unloaded_afterwards():
+            from .entry import edit
+
+            return (yield from edit(self, field, value))

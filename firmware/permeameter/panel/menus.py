@@ -1,11 +1,13 @@
 """The menus. They run for ever as the loop's one task, and are handed the jobs that they start."""
 
 from ..hints import Callable, Steps
-from ..visiting import visit
+from ..visiting import unloaded_afterwards
 from . import views
 from .screen import spread
 from .station import Station
 from .words import describe
+
+_ENTRIES = ("Start", "Test", "Specimen", "Results", "Settings", "Calibrate", "Tools")
 
 
 def home(station: Station, run: "Callable[[str], Steps[None]]") -> Steps[None]:
@@ -14,19 +16,14 @@ def home(station: Station, run: "Callable[[str], Steps[None]]") -> Steps[None]:
     if station.unseen:
         yield from _acknowledge(station)
     if config.is_new:
-        yield from visit("panel.first_start", "ask_which_rig", station)
-    entries: list[tuple[str, Callable[[Station], Steps[None]]]] = [
-        ("Start", lambda station: _start(station, run)),
-        ("Test", lambda station: visit("panel.forms", "change", station, "settings", "method")),
-        ("Specimen", lambda station: visit("panel.forms", "specimen", station)),
-        ("Results", lambda station: visit("panel.results", "browse", station)),
-        ("Settings", lambda station: visit("panel.forms", "settings", station)),
-        ("Calibrate", lambda _: run("calibrate")),
-        ("Tools", lambda _: run("tools")),
-    ]
+        with unloaded_afterwards():
+            from .first_start import ask_which_rig
+
+            yield from ask_which_rig(station)
+            del ask_which_rig
     index = 0
     while True:
-        labels = [label for label, _ in entries]
+        labels = list(_ENTRIES)
 
         def title(labels: list[str] = labels) -> str:
             # The host may send another specimen while this is on show.
@@ -36,7 +33,31 @@ def home(station: Station, run: "Callable[[str], Steps[None]]") -> Steps[None]:
 
         index = (yield from panel.choose(title, labels, index)) or 0
         if panel.key == "ok":
-            yield from entries[index][1](station)
+            with unloaded_afterwards():
+                yield from _open(station, _ENTRIES[index], run)
+
+
+def _open(station: Station, entry: str, run: "Callable[[str], Steps[None]]") -> Steps[None]:
+    if entry == "Start":
+        return _start(station, run)
+    if entry in ("Calibrate", "Tools"):
+        return run(entry.lower())
+    if entry == "Results":
+        from . import results
+
+        return results.browse(station)
+    from . import forms
+
+    if entry == "Test":
+        return forms.change(station, "settings", "method")
+    return forms.specimen(station) if entry == "Specimen" else forms.settings(station)
+
+
+def _confirm(station: Station) -> Steps[bool]:
+    with unloaded_afterwards():
+        from . import identity
+
+        return (yield from identity.confirm(station))
 
 
 def _heading(station: Station) -> str:
@@ -49,7 +70,7 @@ def _heading(station: Station) -> str:
 
 def _start(station: Station, run: "Callable[[str], Steps[None]]") -> Steps[None]:
     journal, panel = station.journal, station.panel
-    if not (yield from visit("panel.identity", "confirm", station)):
+    if not (yield from _confirm(station)):
         return
     while not journal.make_room():
         oldest = journal.oldest_tests()

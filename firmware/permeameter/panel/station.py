@@ -6,7 +6,7 @@ from ..control.rig import Rig
 from ..hints import TYPE_CHECKING, Callable, Configuration, Json, SoilTest, Status, cast
 from ..records.config import Config
 from ..records.journal import Journal
-from ..visiting import call, load
+from ..visiting import unloaded_afterwards
 from .front import Panel
 from .words import has_fault
 
@@ -19,10 +19,8 @@ _UNKNOWN = "stage phase test method flow_ml_s sr k20_cm_s u95_cm_s progress left
 class Station:
     def __init__(self, board: Board, clock: Clock) -> None:
         self.journal = Journal(clock.read_ms)
-        self.journal.time.start(
-            lambda: call("drivers.ds3231", "read_unix_s", board.panel_bus),
-            lambda unix_s: call("drivers.ds3231", "set_unix_s", board.panel_bus, unix_s),
-        )
+        self._clock_bus = board.panel_bus
+        self.journal.time.start(self._read_clock_chip, self._set_clock_chip)
         self.config = Config(self.journal)
         self.rig = Rig(board, clock, self.config)
         self.panel = Panel(board, self.config.settings)
@@ -50,11 +48,25 @@ class Station:
 
     def works(self) -> "Works":
         """Who moves the water, for one job. Its code is loaded until that job ends."""
-        is_kit = self.config.settings["rig"] == "kit"
-        works: Works = (load("control.hands").Hands if is_kit else load("control.works").Works)(
-            self.rig, self.panel
-        )
-        return works
+        if self.config.settings["rig"] == "kit":
+            from ..control.hands import Hands
+
+            return Hands(self.rig, self.panel)
+        from ..control.works import Works
+
+        return Works(self.rig, self.panel)
+
+    def _read_clock_chip(self) -> int | None:
+        with unloaded_afterwards():
+            from ..drivers import ds3231
+
+            return ds3231.read_unix_s(self._clock_bus)
+
+    def _set_clock_chip(self, unix_s: int) -> None:
+        with unloaded_afterwards():
+            from ..drivers import ds3231
+
+            ds3231.set_unix_s(self._clock_bus, unix_s)
 
     def stop(self) -> None:
         self.rig.stop_asked = self.rig.working

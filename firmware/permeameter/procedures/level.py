@@ -85,7 +85,8 @@ class Level:
 
     def _sample(self) -> None:
         if self._rig.head.fresh:
-            self._blocks.add(*self.row())
+            t_ms, head_um, mass_mg, temp_mc = self.row()
+            self._blocks.add(t_ms, head_um, mass_mg, temp_mc)
 
     def rows(self) -> list[SeriesRow]:
         return self._blocks.rows()

@@ -13,6 +13,7 @@ RESERVE_BYTES = 8 * 4000  # eight blocks: about forty readings and an end
 _WORKING_BLOCKS = 6
 _SPARE_BLOCKS = 80  # littlefs spreads wear over free blocks only
 _MAX_PENDING = 48  # records held in RAM while flash refuses them
+_RAW_KINDS = ("series", "segment")  # when flash runs short, these go before any result does
 _RESERVE = FOLDER + "/reserve"
 _STATE = FOLDER + "/state"
 
@@ -125,7 +126,7 @@ class Journal:
         if kind == "end":
             self._running = False
             body = dict(body, reading_count=self._readings)  # so that a reader can tell a loss
-        elif kind not in TEST_KINDS and len(self._pending) >= _MAX_PENDING:
+        elif kind not in TEST_KINDS and kind != "segment" and len(self._pending) >= _MAX_PENDING:
             return
         self._pending.append((self.clock_ms(), self._test, kind, wire.dump(body)))
 
@@ -140,9 +141,9 @@ class Journal:
                 self._save_state()
         pending = self._pending
         while pending:
-            is_series = pending[0][2] == "series"
+            is_series = pending[0][2] in _RAW_KINDS
             count = 1
-            while count < len(pending) and (pending[count][2] == "series") == is_series:
+            while count < len(pending) and (pending[count][2] in _RAW_KINDS) == is_series:
                 if pending[count][2] == "start":
                     break
                 count += 1
@@ -230,10 +231,11 @@ class Journal:
         return list(range(files[0][1] if files else 1, self._test + 1))
 
     def read_test(self, number: int, kinds: "Sequence[str]" = TEST_KINDS) -> "Iterator[tuple[str, Json]]":
-        """Its start, readings and end, whether or not they have reached flash."""
-        holders = [index for index, file in enumerate(self.results.files) if file[1] <= number]
+        """Its records, whether or not they have reached flash: either raw kinds alone, or none of them."""
+        files = self.series if kinds[0] in _RAW_KINDS else self.results
+        holders = [index for index, file in enumerate(files.files) if file[1] <= number]
         if holders:
-            for record in records_in(self.results.path(holders[-1])):
+            for record in records_in(files.path(holders[-1])):
                 if record.test > number:
                     break
                 if record.test == number and record.kind in kinds:
@@ -241,3 +243,8 @@ class Journal:
         for _, test, kind, text in self._pending[:]:
             if test == number and kind in kinds:
                 yield kind, wire.parse(text.encode()) or {}
+
+    def segments(self, number: int) -> "Iterator[Json]":
+        """A test's log, as far as it is still here."""
+        for _, segment in self.read_test(number, ("segment",)):
+            yield segment

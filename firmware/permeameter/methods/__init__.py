@@ -1,0 +1,1 @@
+"""What to do next, given what the log has shown so far."""
