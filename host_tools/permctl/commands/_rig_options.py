@@ -1,17 +1,19 @@
 """The options that describe a simulated rig and its soil."""
 
 import argparse
-import math
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from permctl.errors import UserError
 
 if TYPE_CHECKING:
+    from permctl.twin.faults import Timed
     from permctl.twin.session import Plan
 
 _K_CM_S = (1e-12, 1e3)
 _TEMP_C = (0, 60)
+_BORE_CM = (0.1, 30)
 
 
 def add_which_rig(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +38,13 @@ def add_rig_options(parser: argparse.ArgumentParser) -> None:
     add("--length", 13.2, "CM", "the specimen's length")
     add("--diameter", 6.35, "CM", "the specimen's diameter")
     add("--standpipe", 0.4, "CM", "the standpipe's bore")
+    parser.add_argument(
+        "--true-standpipe",
+        type=float,
+        metavar="CM",
+        help="the bore that is really fitted (default: as entered)",
+    )
+    add("--idle-days", 0, "DAYS", "how long the rig has stood unused, while its weirs dried")
     add("--temp", 22, "C", "the water's mean temperature")
     parser.add_argument(
         "--mv", type=float, metavar="PER_MPA", help="the soil's compressibility (default: drawn by the seed)"
@@ -55,7 +64,8 @@ def add_rig_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME[@S]",
-        help="a fault that starts S seconds after measuring does; repeatable",
+        help="a fault that starts S seconds after measuring does, or after Start if given as @start+S; "
+        "add :SECONDS for how long it lasts, as in power_cut@600:3600; repeatable",
     )
     parser.add_argument(
         "--set",
@@ -78,6 +88,8 @@ def plan_from(args: argparse.Namespace) -> "Plan":
         ("--temp", args.temp, _TEMP_C),
         ("--mv", args.mv, LIMITS["mv_per_mpa"]),
         ("--sr", args.sr, LIMITS["sr"]),
+        ("--true-standpipe", args.true_standpipe, _BORE_CM),
+        ("--idle-days", args.idle_days, LIMITS["idle_days"]),
     ):
         if value is not None and not low <= value <= high:
             raise UserError(f"{option} must be from {low:g} to {high:g}, not {value:g}")
@@ -96,6 +108,8 @@ def plan_from(args: argparse.Namespace) -> "Plan":
             effects=dict(map(_effect, args.effect)),
             rig=args.rig,
             load_cell=not args.no_load_cell,
+            true_standpipe_cm=args.true_standpipe,
+            idle_days=args.idle_days,
         )
     except ValueError as error:
         raise UserError(str(error)) from None
@@ -115,12 +129,20 @@ def _effect(text: str) -> tuple[str, float]:
         raise UserError(f"--effect {text}: give a name and a number, such as film=1.3") from None
 
 
-def _fault(text: str) -> tuple[str, float]:
-    name, at, seconds = text.partition("@")
-    try:
-        after_s = float(seconds) if at else 0.0
-    except ValueError:
-        after_s = math.nan
-    if not 0 <= after_s < 1e7:
-        raise UserError(f"--fault {text}: after the @ must come seconds, from 0 up")
-    return name, after_s
+def _fault(text: str) -> "Timed":
+    from permctl.twin.faults import Timed
+
+    def seconds(number: str, sign: str) -> float:
+        try:
+            if 0 <= float(number) < 1e7:
+                return float(number)
+        except ValueError:
+            pass
+        raise UserError(f"--fault {text}: after the {sign} must come seconds, from 0 up")
+
+    when, colon, lasts = text.partition(":")
+    name, at, after = when.partition("@")
+    after, from_start = re.subn(r"^start(\+|$)", "0", after)
+    return Timed(
+        name, seconds(after, "@") if at else 0.0, seconds(lasts, ":") if colon else None, bool(from_start)
+    )

@@ -18,7 +18,6 @@ ACTIONS: dict[str, tuple[float, float] | None] = {
     "beaker": None,
     "tap": None,
 }
-_CONNECTED_AT_CM = 5.0
 
 
 class Attendant(Assistant):
@@ -61,16 +60,14 @@ class Attendant(Assistant):
         hands = self._twin.hands
         while self.busy:
             yield 0.1
-        if action == "standpipe" == self._twin.connected:
-            return
         if action == "fill" and height_cm < self._twin.ruler_cm():
-            steps = hands.connect_standpipe(height_cm)
+            steps = hands.draw_off(height_cm)
         elif action == "fill":
             steps = hands.fill(height_cm)
         elif action == "funnel":
             steps = hands.connect_funnel(height_cm)
         elif action == "standpipe":
-            steps = hands.connect_standpipe(_CONNECTED_AT_CM)
+            steps = hands.turn_three_way("standpipe")
         elif action == "beaker":
             steps = hands.lift_beaker()
         elif action == "tap":

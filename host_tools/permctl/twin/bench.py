@@ -7,7 +7,7 @@ from typing import Any
 from permctl.twin.chips import ssd1306
 from permctl.twin.clock import Clock
 from permctl.twin.physics import funnel, heat
-from permctl.twin.physics.kit import KitPlumbing
+from permctl.twin.physics.kit import THREE_WAY, KitPlumbing
 from permctl.twin.rig import VALVES, Rig
 from permctl.twin.spec import HIGHEST_FUNNEL_CM, LOWEST_FUNNEL_CM, RigSpec
 from permeameter import pins
@@ -75,20 +75,37 @@ class Bench:
         """What feeds the kit's tee: "standpipe" or "funnel"."""
         return "funnel" if self.kit.on_funnel else "standpipe"
 
+    def set_three_way(self, to: str) -> None:
+        """The kit's three-way cock stands at "standpipe", "funnel", "fill" or "shut"."""
+        if to not in THREE_WAY:
+            raise ValueError(f"the three-way cock has no position {to!r}: choose from {', '.join(THREE_WAY)}")
+        self.kit.turn_three_way(to)
+
     def connect_standpipe(self, level_cm: float = 5.0) -> None:
         """In place of the kit's funnel, with its ruler showing this."""
-        self.kit.connect_standpipe(level_cm - self._ruler_excess_cm)
+        self.set_three_way("standpipe")
+        self.pour_to(level_cm)
 
     def connect_funnel(self, overflow_cm: float) -> None:
         """In place of the kit's standpipe, and overflowing at this height."""
-        self.kit.connect_funnel(_on_stand_cm(overflow_cm))
+        self.move_funnel(overflow_cm)
+        self.set_three_way("funnel")
 
     def squeeze_bottle(self, flow_ml_s: float) -> None:
-        """The wash bottle runs into the kit's standpipe, until this is called with 0."""
-        if not 0 <= flow_ml_s <= _MOST_BOTTLE_ML_S:
-            raise ValueError(f"a wash bottle gives from 0 to {_MOST_BOTTLE_ML_S} ml/s, not {flow_ml_s}")
-        with self.kit.changing(jolt=False):
-            self.kit.bottle_ml_s = 0.0 if self.kit.on_funnel else flow_ml_s
+        """Water goes in by the manifold's side port, or out if negative, until this is called with 0."""
+        if not abs(flow_ml_s) <= _MOST_BOTTLE_ML_S:
+            raise ValueError(f"a bottle or a syringe gives at most {_MOST_BOTTLE_ML_S} ml/s, not {flow_ml_s}")
+        with self._water.changing(jolt=False):
+            self._water.bottle_ml_s = flow_ml_s
+
+    def set_nozzle(self, is_open: bool) -> None:
+        """The side cock, with the fine nozzle on it."""
+        with self._water.changing():
+            self._water.nozzle_open = is_open
+
+    def ported_ml(self) -> float:
+        """All that has left by the side port, less all that has entered. A cup takes the difference."""
+        return self._water.now(self._water.ported)
 
     def set_tap(self, flow_ml_s: float | None) -> None:
         """The tap that feeds the kit's funnel. None turns it up until the funnel overflows."""
@@ -138,6 +155,16 @@ class Bench:
         """Put in a fresh specimen, which differs from the last by these fields of RigSpec."""
         self.spec = replace(self.spec, **changes)
         self._water.set_specimen(self.spec)
+
+    def leave_idle(self, days: float) -> None:
+        """As if it had stood unused for so long: the pools dry, and each sensor's offset moves."""
+        if not 0 <= days < math.inf:
+            raise ValueError(f"the days must be a number from zero up, not {days}")
+        with self._water.changing():
+            for weir in self._water.weirs:
+                weir.dry(days * self.rig.errors.drying_cm_day)
+        for sensor in self.rig.sensors:
+            sensor.rest(days * 86_400)
 
     def empty_cell(self) -> None:
         self._water.set_specimen(self.spec, empty=True)
@@ -192,6 +219,7 @@ class Bench:
             }
             return either | {
                 "connected": self.connected,
+                "three_way": water.three_way,
                 "overflow_cm": water.funnel.rim_cm,
                 "beaker_lifted": water.vessel_lifted,
                 "flows_ml_s": flows_ml_s,

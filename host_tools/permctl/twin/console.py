@@ -19,9 +19,9 @@ HELP = f"""{_PANEL_HELP}\
 KIT_HELP = f"""{_PANEL_HELP}\
   b            do at the bench what the display asks. "auto on" does so from now on, until "auto off"
   top shut     turn a cock: top or base, then open or shut
-  fill 100     fill the standpipe from the wash bottle, or draw it off, to 100 cm
-  funnel 40    connect the funnel, or move it, so that it overflows at 40 cm
-  standpipe    connect the standpipe in place of the funnel
+  fill 100     fill the standpipe from below, or draw it off, to 100 cm
+  funnel 40    set the funnel to overflow at 40 cm, and turn the three-way cock to it
+  standpipe    turn the three-way cock to the standpipe
   beaker       lift the beaker, empty it and put it back
   tap          turn up the tap that feeds the funnel
   look         read the standpipe's scale, and see how the cocks stand"""

@@ -113,12 +113,12 @@ class Twin(Bench):
     def speed(self, speed: float | None) -> None:
         self._pacer.set_speed(speed)
 
-    def start_fault(self, name: str) -> None:
-        check_fault(name, self.spec)
+    def start_fault(self, name: str, lasts_s: float | None = None) -> None:
+        check_fault(name, self.spec, lasts_s)
         if name in MISTAKES:
             self.spawn(self._mistakes.make(name))
         else:
-            self._faults.start(name)
+            self._faults.start(name, lasts_s)
 
     def end_faults(self) -> None:
         self._mistakes.mend()

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from permctl.twin.board.pico import Pico
 from permctl.twin.chips.gates import NAMES as GATE_NAMES
 from permctl.twin.clock import Clock, Timer
 from permctl.twin.rig import VALVES, Rig
-from permctl.twin.signals import SoftReset
+from permctl.twin.signals import Reset, SoftReset
 from permctl.twin.spec import RigSpec
 
 REFERENCE_FAULTS = {
@@ -44,6 +45,8 @@ FAULTS = REFERENCE_FAULTS | {
     **{f"{name}_gate_cut": f"The {name} gate's wire is cut" for name in GATE_NAMES},
     "inlet_valve_stuck_open": "The optional inlet valve stays open",
     "inlet_valve_stuck_shut": "The optional inlet valve stays shut",
+    "slow_air": "k falls by 0.5 to 2 % for each minute of flow, as far as 0.3 times",
+    "slow_piping": "k rises by 0.5 to 2 % for each minute of flow, as far as 3 times",
     "pump_dead": "The pump does not turn",
     "funnel_float_cut": "The funnel float's wire is cut",
     "funnel_float_stuck": "The funnel float never opens",
@@ -55,23 +58,44 @@ FAULTS = REFERENCE_FAULTS | {
     "display_brownout": "The display forgets its set-up and goes dark",
     "clock_battery_flat": "The clock chip, if one is fitted, stops at the next power cut",
     "hang": "The loop stops inside a hardware call",
+    "watchdog_reset": "The watchdog resets the chip at once",
+    "exception": "An exception in the loop at once, whatever it is doing",
     "ctrl_c": "A KeyboardInterrupt, even while the firmware has turned Ctrl-C off",
     "soft_reset": "The interpreter restarts without any clean-up, and the pins hold",
 }
 MISTAKES = {
     "cock_half_open": "The base cock is left part open each time, until it is pointed out",
+    "base_cock_shut": "The base cock is left shut, until the panel asks again for it to be opened",
+    "ruler_zero_off": "The zero of the standpipe's scale is 2 cm off. Its time counts from Start",
     "top_up": "The standpipe is topped up by some centimetres during a fall",
     "beaker_lifted": "The beaker is lifted for several seconds, perhaps emptied, and put back",
     "overflow_dry": "The tap slackens, and the funnel's level falls until the panel says so",
     "no_answer": "The next prompt waits for an hour",
     "misread": "The next level that is typed has one wrong digit. Its time counts from Start",
 }
+FROM_START = ("misread", "ruler_zero_off")  # levels are typed before measuring begins
 _FULL_RIG_PARTS = ("valve", "gate", "float", "pump", "sump")
 _SCALE_PARTS = ("scale", "knock", "vessel", "beaker")
-_LASTS_S = {"knock": 0.5, "usb_stall": 120.0}
-_UNPLUGGED_S = 10.0
+_LASTS_S = {"knock": 0.5, "usb_stall": 120.0, "usb_unplug": 10.0, "power_cut": 5.0}
+_INSTANT = (
+    "crash",
+    "exception",
+    "watchdog_reset",
+    "hang",
+    "ctrl_c",
+    "soft_reset",
+    "mux_hung",
+    "display_brownout",
+)
 _WAIT_FOR_PUMP_S = 60.0
 _MODEM_PROBES, _MODEM_PERIOD_S = b"AT\rAT+GCAP\r\nATI\r~\x00\x78\xf0~", 3.0
+
+
+class Timed(NamedTuple):
+    name: str
+    after_s: float = 0.0  # from the start of measuring
+    lasts_s: float | None = None  # None: as long as it usually does
+    from_start: bool = False  # `after_s` counts from Start instead
 
 
 def faults_of(spec: RigSpec) -> dict[str, str]:
@@ -79,11 +103,13 @@ def faults_of(spec: RigSpec) -> dict[str, str]:
     return {name: what for name, what in (FAULTS | MISTAKES).items() if not _why_not(name, spec)}
 
 
-def check_fault(name: str, spec: RigSpec) -> None:
+def check_fault(name: str, spec: RigSpec, lasts_s: float | None = None) -> None:
     if name not in FAULTS | MISTAKES:
         raise ValueError(f"there is no fault {name!r}: choose from {', '.join(faults_of(spec))}")
     if reason := _why_not(name, spec):
         raise ValueError(f"the fault {name} cannot happen here: {reason}")
+    if lasts_s is not None and (name in MISTAKES or name in _INSTANT):
+        raise ValueError(f"the fault {name} cannot be given a length")
 
 
 def _why_not(name: str, spec: RigSpec) -> str | None:
@@ -100,8 +126,8 @@ class Faults:
         self._clock, self._rig, self._pico = clock, rig, pico
         self._waiting: list[Timer] = []
         self._events: dict[str, Callable[[], None]] = {
-            "usb_unplug": self._unplug_in_mid_line,
-            "power_cut": pico.cut_power,
+            "watchdog_reset": lambda: pico.halt(Reset),
+            "exception": self._throw,
             "crash": self._crash_with_pump_on,
             "mux_hung": self._hang_mux,
             "display_brownout": rig.display.power_on,
@@ -110,17 +136,17 @@ class Faults:
             "soft_reset": lambda: pico.halt(SoftReset),
         }
 
-    def start(self, name: str) -> None:
+    def start(self, name: str, lasts_s: float | None = None) -> None:
+        lasts_s = _LASTS_S.get(name) if lasts_s is None else lasts_s
         if name in self._events:
             self._clock.after(0, self._events[name])
-            return
-        self._set(name, True)
-        if name in _LASTS_S:
-            self._later(_LASTS_S[name], partial(self._set, name, False))
-        elif name == "usb_echo":
-            self._probe_for_modem()
-        elif name == "flash_full":
-            self._pico.flash.fill()
+        elif lasts_s is not None and name in ("power_cut", "usb_unplug"):
+            cut = self._pico.cut_power if name == "power_cut" else self._unplug_in_mid_line
+            self._clock.after(0, partial(cut, lasts_s))
+        else:
+            self._set(name, True)
+            if lasts_s is not None:
+                self._later(lasts_s, partial(self._set, name, False))
 
     def end_all(self) -> None:
         """Mend the rig. Damage to the specimen stays."""
@@ -130,8 +156,6 @@ class Faults:
         self._rig.on_pump_start = lambda: None
         self._pico.usb.on_mid_line = None
         self._pico.usb.plug_in()
-        if "flash_full" in self._rig.faults:
-            self._pico.flash.unfill()
         for name in sorted(self._rig.faults):
             self._set(name, False)
 
@@ -140,11 +164,15 @@ class Faults:
         return self._waiting[-1]
 
     def _set(self, name: str, active: bool) -> None:
+        if name == "flash_full" and active != (name in self._rig.faults):
+            (self._pico.flash.fill if active else self._pico.flash.unfill)()
         self._rig.load_cell.catch_up()
         self._rig.apply()
         (self._rig.faults.add if active else self._rig.faults.discard)(name)
         self._rig.apply()
         self._pico.usb.flow()
+        if name == "usb_echo":
+            self._probe_for_modem()
 
     def _probe_for_modem(self) -> None:
         usb = self._pico.usb
@@ -153,23 +181,26 @@ class Faults:
                 usb.send_to_board(_MODEM_PROBES)
             self._clock.after(_MODEM_PERIOD_S, self._probe_for_modem)
 
-    def _unplug_in_mid_line(self) -> None:
+    def _unplug_in_mid_line(self, seconds: float) -> None:
         usb = self._pico.usb
 
         def unplug() -> None:
             usb.on_mid_line = None
             usb.disconnect(power_lost=False)
-            self._later(_UNPLUGGED_S, usb.plug_in)
+            self._later(seconds, usb.plug_in)
 
         usb.on_mid_line = unplug
         if not usb.host:  # then there is no reply to wait for
             unplug()
 
+    def _throw(self) -> None:
+        self._pico.cpu.throw(RuntimeError("simulated crash"))
+
     def _crash_with_pump_on(self) -> None:
         def crash() -> None:
             timer.cancel()
             self._rig.on_pump_start = lambda: None
-            self._clock.after(0, lambda: self._pico.cpu.throw(RuntimeError("simulated crash")))
+            self._clock.after(0, self._throw)
 
         timer = self._later(0 if "pump" in self._rig.energised else _WAIT_FOR_PUMP_S, crash)
         self._rig.on_pump_start = crash

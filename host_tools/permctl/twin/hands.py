@@ -12,10 +12,12 @@ _SHUT_FROM = 0.9  # of the handle's quarter turn
 _CONTRACTION = 0.62  # of a jet past a sharp edge
 _BOTTLE_ML, _BOTTLE_ML_S = 500.0, (2.0, 5.0)
 _FASTEST_RISE_CM_S = 20.0  # in a narrow tube they squeeze more gently
+_SLOWEST_RISE_CM_S, _EASING_S = 1.0, 0.3  # and they ease off near the mark
 _SEEN_RISE_CM, _GIVES_UP_S = 0.2, 10.0
 _SLIDE_CM_S, _SLIDE_STEP_S = 15.0, 0.2
 _DRIPPING_ML_S, _SPOUT_WAIT_S = 0.1, 15.0
 _READ_CM = 0.05
+_SYRINGE_GAIN, _SYRINGE_READ_ML, _STROKE_S = 0.02, 0.03, (2.0, 6.0)
 
 
 def cock_opening(turned: float) -> float:
@@ -37,9 +39,16 @@ class Hands:
         self._bench = bench
         self.draws = bench.spec.random("hands")
         self.base_stops_at = 0.0  # the share of its turn by which they leave the base cock short of open
+        self.forgets_base = False  # the next time that they should open it, they will not
+        self._syringe_gain = 1 + bench.spec.random("syringe").uniform(-_SYRINGE_GAIN, _SYRINGE_GAIN)
 
     def turn_cock(self, name: str, to_open: bool) -> Steps:
         bench = self._bench
+        if name == "base" and to_open:
+            forgets, self.forgets_base = self.forgets_base, False
+            if forgets:
+                return
+            bench.rig.faults.discard("base_cock_shut")
         for step in range(1, _TURN_STEPS + 1):
             least = self.base_stops_at if name == "base" else 0.0
             if bench.kit.cocks[name] == cock_opening(least if to_open else 1):
@@ -52,24 +61,48 @@ class Hands:
                 bench.set_cock(name, opening)
 
     def fill(self, level_cm: float) -> Steps:
-        """Until the ruler shows this, the wash bottle is empty, or the level will rise no more."""
+        """From below, until the ruler shows this, the supply is used up, or the level will rise no more."""
+        yield from self.turn_three_way("standpipe")
         bench, pipe = self._bench, self._bench.kit.standpipe
         level_cm, left_ml = min(level_cm, pipe.top_cm), _BOTTLE_ML
         strongest_ml_s = self.draws.uniform(*_BOTTLE_ML_S)
         best_cm, best_s = bench.ruler_cm(), bench.now_s
-        while left_ml > 0 and bench.connected == "standpipe" and bench.now_s - best_s < _GIVES_UP_S:
+        while left_ml > 0 and bench.now_s - best_s < _GIVES_UP_S:
             short_cm = level_cm - bench.ruler_cm()
             if short_cm < _READ_CM:
                 break
             if bench.ruler_cm() > best_cm + _SEEN_RISE_CM:
                 best_cm, best_s = bench.ruler_cm(), bench.now_s
-            draining_ml_s = max(0.0, -bench.kit.now(pipe.inflow))
-            flow_ml_s = min(strongest_ml_s, draining_ml_s + _FASTEST_RISE_CM_S * pipe.area_cm2)
-            seconds = max(0.02, min(0.5, short_cm * pipe.area_cm2 / flow_ml_s))
+            draining_ml_s = max(0.0, bench.kit.specimen.inflow.per_s)
+            rise_cm_s = min(_FASTEST_RISE_CM_S, max(_SLOWEST_RISE_CM_S, short_cm / _EASING_S))
+            flow_ml_s = min(strongest_ml_s, draining_ml_s + rise_cm_s * pipe.area_cm2)
+            seconds = max(0.05, min(0.5, short_cm * pipe.area_cm2 / flow_ml_s / 2))
             bench.squeeze_bottle(flow_ml_s)
             left_ml -= flow_ml_s * seconds
             yield seconds
         bench.squeeze_bottle(0)
+
+    def draw_off(self, level_cm: float) -> Steps:
+        """Through the side port, until the ruler shows this. The wall stays wet."""
+        bench, area_cm2 = self._bench, self._bench.kit.standpipe.area_cm2
+        yield from self.turn_three_way("standpipe")
+        left_ml = _BOTTLE_ML
+        while left_ml > 0 and (over_cm := bench.ruler_cm() - max(0.0, level_cm)) > _READ_CM:
+            fall_cm_s = min(_FASTEST_RISE_CM_S, max(_SLOWEST_RISE_CM_S, over_cm / _EASING_S))
+            flow_ml_s = min(_BOTTLE_ML_S[1], fall_cm_s * area_cm2)
+            seconds = max(0.05, min(0.5, over_cm * area_cm2 / flow_ml_s / 2))
+            bench.squeeze_bottle(-flow_ml_s)
+            left_ml -= flow_ml_s * seconds
+            yield seconds
+        bench.squeeze_bottle(0)
+
+    def push_syringe(self, marked_ml: float) -> Steps:
+        """Into the side port, or out of it if negative. Neither the marks nor the eye are exact."""
+        water_ml = marked_ml * self._syringe_gain + self.draws.uniform(-_SYRINGE_READ_ML, _SYRINGE_READ_ML)
+        seconds = max(self.draws.uniform(*_STROKE_S), abs(water_ml) / _BOTTLE_ML_S[1])
+        self._bench.squeeze_bottle(water_ml / seconds)
+        yield seconds
+        self._bench.squeeze_bottle(0)
 
     def read_level_cm(self) -> float:
         return round(self._bench.ruler_cm() + self.draws.uniform(-_READ_CM, _READ_CM), 1)
@@ -83,26 +116,21 @@ class Hands:
             yield _SLIDE_STEP_S
         yield 2
 
-    def _change_hoses(self) -> Steps:
-        """The tee is open to the air meanwhile, with its hose held level with the tailwater."""
-        yield 3
-        self._bench.kit.connect_standpipe(0.0)
-        yield self.draws.uniform(10, 25)
+    def turn_three_way(self, to: str) -> Steps:
+        """Its handle passes through shut."""
+        for position in ("shut", to) if self._bench.kit.three_way != to else ():
+            yield _TURN_S / 2
+            self._bench.set_three_way(position)
 
     def connect_funnel(self, overflow_cm: float) -> Steps:
-        if self._bench.connected == "funnel":
-            yield from self.slide_funnel(overflow_cm)
-            return
-        yield from self._change_hoses()
-        self._bench.connect_funnel(overflow_cm)
-        yield 3
+        yield from self.slide_funnel(overflow_cm)
+        yield from self.turn_three_way("funnel")
 
     def connect_standpipe(self, level_cm: float) -> Steps:
-        """If it is there already, it is drawn off or filled to this level."""
-        if self._bench.connected == "funnel":
-            yield from self._change_hoses()
+        """Drawn off or filled to this level."""
+        yield from self.turn_three_way("standpipe")
         yield 3
-        self._bench.connect_standpipe(level_cm)
+        yield from self.draw_off(level_cm) if level_cm < self._bench.ruler_cm() else self.fill(level_cm)
         yield 1
 
     def lift_beaker(self, empties: bool = True) -> Steps:

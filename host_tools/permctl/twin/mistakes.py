@@ -9,6 +9,7 @@ _HALF_OPEN = (0.5, 0.8)  # of the way to shut: 45 to 72 degrees
 _TOP_UP_CM = (2.0, 15.0)
 _FALLING_ABOVE_CM, _MID_FALL_SHARE, _MID_FALL_S = 10.0, 0.9, 120.0
 _SLACK_SHARE = (0.0, 0.8)  # of the flow that the cell takes
+_RULER_OFF_CM = 2.0
 _GLANCE_S = 0.5
 
 
@@ -16,12 +17,19 @@ class Mistakes:
     def __init__(self, bench: Bench, hands: Hands) -> None:
         self._bench, self._hands, self._faults = bench, hands, bench.rig.faults
         self._draws = bench.spec.random("mistakes")
+        self._ruler_off_cm = 0.0
 
     def make(self, name: str) -> Steps:
         """`no_answer` and `misread` only wait in the faults, for the operator to come upon them."""
         self._faults.add(name)
         if name == "cock_half_open":
             self._leave_cock()
+        elif name == "base_cock_shut":
+            kit = self._bench.kit
+            self._hands.forgets_base = not (all(kit.cocks.values()) and kit.head_cm() > _FALLING_ABOVE_CM / 2)
+            self._bench.set_cock("base", 0)
+        elif name == "ruler_zero_off":
+            self._slip_ruler(self._draws.choice((-1, 1)) * _RULER_OFF_CM)
         elif name == "top_up":
             yield from self._top_up()
         elif name == "beaker_lifted":
@@ -31,11 +39,17 @@ class Mistakes:
             yield from self._slacken_tap()
 
     def mend(self) -> None:
-        self._hands.base_stops_at = 0.0
+        self._hands.base_stops_at, self._hands.forgets_base = 0.0, False
+        if self._ruler_off_cm:
+            self._slip_ruler(0.0)
         if "cock_half_open" in self._faults and self._bench.kit.cocks["base"]:
             self._bench.set_cock("base", 1)
         if "overflow_dry" in self._faults:
             self._bench.set_tap(None)
+
+    def _slip_ruler(self, off_cm: float) -> None:
+        self._bench.rig.errors.ruler_zero_cm += off_cm - self._ruler_off_cm
+        self._ruler_off_cm = off_cm
 
     def _wait(self, name: str, has_come: Callable[[], bool]) -> Steps:
         while name in self._faults and not has_come():

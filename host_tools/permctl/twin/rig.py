@@ -88,7 +88,9 @@ class Rig:
             loads[pins.MUX_RESET] = self.mux.set_reset
         self.wires.readers[pins.SCALE_DOUT] = self.scale.dout
 
-    def power_on(self) -> None:
+    def power_on(self, dark_s: float = 0.0) -> None:
+        for sensor in self.sensors if dark_s else ():
+            sensor.rest(dark_s)
         for part in (self.load_cell, self.scale, self.probe, self.display, self.mux, *self.sensors):
             if part:
                 part.power_on()

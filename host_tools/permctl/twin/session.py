@@ -10,7 +10,8 @@ from permctl.archive import Archive
 from permctl.errors import UserError
 from permctl.link import Client, Follower, LinkError
 from permctl.twin import RigSpec, Twin
-from permctl.twin.faults import check_fault
+from permctl.twin.faults import FROM_START, Timed, check_fault
+from permctl.twin.fingers import GLANCE_S
 from permctl.twin.operator import Operator, Steps
 from permctl.twin.physics.errors import Errors
 from permeameter.record_types import Specimen, Status
@@ -30,17 +31,20 @@ class Plan:
 
     spec: RigSpec
     entries: Mapping[str, Any] = field(default_factory=dict)  # specimen details and settings, by name
-    faults: Sequence[tuple[str, float]] = ()  # with the seconds from the start of measuring
+    faults: Sequence[tuple[str, float] | Timed] = ()  # with the seconds from the start of measuring
 
     def __post_init__(self) -> None:
         try:
             fields.check(fields.SPECIMEN + fields.SETTINGS, self._given())
             fields.check_specimen(cast(Specimen, self._given()))
             spec = self.rig()
-            for name, _ in self.faults:
-                check_fault(name, spec)
+            for fault in self.timed_faults():
+                check_fault(fault.name, spec, fault.lasts_s)
         except ValueError as error:
             raise UserError(str(error)) from None
+
+    def timed_faults(self) -> list[Timed]:
+        return [Timed(*fault) for fault in self.faults]
 
     def _given(self) -> Values:
         given = {name: getattr(self.spec, name) for name in ("length_cm", "diameter_cm", "standpipe_cm")}
@@ -48,11 +52,13 @@ class Plan:
 
     def rig(self) -> RigSpec:
         """With the parts that the settings call for."""
-        entries = self.entries
+        entries, third_cm = self.entries, round(self.spec.length_cm / 3, 1)
+        spacings_cm = entries.get("spacing1_cm") or third_cm, entries.get("spacing2_cm") or third_cm
         return replace(
             self.spec,
             rig=entries.get("rig", self.spec.rig),
             taps=self.spec.taps or entries.get("taps") == "yes",
+            spacings_cm=self.spec.spacings_cm or spacings_cm,
             falls_in_cell=entries.get("falls_in") == "cell",
             tailwater_area_cm2=entries.get("tailwater_cm2") or None,
             inlet_valve=self.spec.inlet_valve or entries.get("inlet_valve") == "yes",
@@ -118,7 +124,8 @@ class Session:
         self._over = False
         twin.spawn(self._operate(plan))
         began_s = twin.now_s
-        while not self._over and twin.now_s - began_s < _LONGEST_S:
+        longest_s = _LONGEST_S + sum(fault.lasts_s or 0 for fault in plan.timed_faults())
+        while not self._over and twin.now_s - began_s < longest_s:
             twin.advance(max(_LOOK_S, (twin.now_s - began_s) / 20), lambda: self._over, poll=False)
             status = self.look()
             if status and status["state"] != "running" and len(self.ids) > before:
@@ -149,19 +156,26 @@ def operate(twin: Twin, plan: Plan, is_first: bool = True) -> Steps:
         if not _is_text(name, value) and (value != (_SPECIMEN | _SETTINGS)[name].default or not is_first)
     }
 
-    def cause(name: str, after_s: float) -> Steps:
-        yield after_s
+    def cause(fault: Timed) -> Steps:
+        yield fault.after_s
         if running:
-            twin.start_fault(name)
+            twin.start_fault(fault.name, fault.lasts_s)
 
     def start_faults(from_start: bool = False) -> None:
-        for name, after_s in plan.faults:
-            if (name == "misread") == from_start:  # levels are typed before measuring begins
-                twin.spawn(cause(name, after_s))
+        for fault in plan.timed_faults():
+            if (fault.from_start or fault.name in FROM_START) == from_start:
+                twin.spawn(cause(fault))
+
+    def from_start() -> Steps:
+        """Start is when the panel's last question has been answered."""
+        for is_asked in (False, True):
+            while running and twin.screen()[0].startswith("SAME OR NEW") == is_asked:
+                yield GLANCE_S / 5
+        start_faults(from_start=True)
 
     specimen = {name: value for name, value in values.items() if name in _SPECIMEN}
     yield from operator.set_up(specimen, {name: v for name, v in values.items() if name in _SETTINGS})
-    start_faults(from_start=True)
+    twin.spawn(from_start())
     yield from operator.run_test(start_faults)
     running = False
 

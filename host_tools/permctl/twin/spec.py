@@ -20,6 +20,8 @@ LIMITS = {
     "mv_per_mpa": (0, 30),
     "porosity": (0.05, 0.95),
     "altitude_m": (-500, 6000),
+    "standpipe_foot_cm": (-100, -3),
+    "idle_days": (0, 365),
 }
 
 
@@ -62,6 +64,9 @@ class RigSpec:
     first_release_calibration: bool = False  # it has no blank for the squeeze
     rig: str = "full"  # or "kit": the sensors alone, on a permeameter that is worked by hand
     load_cell: bool = True  # a kit may be built without one
+    idle_days: float = 0.0  # it has stood this long unused, and its pools have dried further
+    standpipe_foot_cm: float = -3.0  # air enters the manifold if the level swings below this
+    spacings_cm: tuple[float, float] | None = None  # of the taps; None: a third of the length each
 
     def __post_init__(self) -> None:
         for name in ("k20_cm_s", "length_cm", "diameter_cm", "standpipe_cm", "layering", "sensor_psi"):
@@ -102,8 +107,8 @@ class RigSpec:
 
     @property
     def tap_spacings_cm(self) -> list[float]:
-        """Three taps, the middle one halfway down."""
-        return [round(self.length_cm / 3, 1)] * 2 if self.taps else []
+        """Three taps, the outer two as far from either end."""
+        return list(self.spacings_cm or [round(self.length_cm / 3, 1)] * 2) if self.taps else []
 
     @property
     def unique_id(self) -> bytes:

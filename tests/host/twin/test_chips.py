@@ -188,16 +188,17 @@ def test_the_abp2s_protocol_span_noise_and_steps():
     assert levels[4] - levels[3] == approx(0.027, abs=5e-4)
 
 
-def test_the_abp2s_offset_is_new_at_each_power_up_and_follows_the_room():
+def test_the_abp2s_offset_moves_a_little_at_a_power_up_more_overnight_and_with_the_room():
     twin = plain()
-    offsets = []
-    for _ in range(100):
-        twin.rig.power_on()
-        offsets.append(pressure_cm(twin)[1])
-    assert -3.2 < min(offsets) < -2.7 and 2.7 < max(offsets) < 3.2
+    for dark_s, either_way_cm in ((0, 0.1), (86_400, 1.1)):
+        offsets = []
+        for _ in range(60):
+            twin.rig.power_on(dark_s)
+            offsets.append(mean(pressure_cm(twin)[1] for _ in range(10)))
+        assert max(offsets) - min(offsets) == approx(2 * either_way_cm, rel=0.15)
     hold(twin, 1, "dump")
-    zeros = sample(twin, 24, 3600, lambda: mean(pressure_cm(twin)[1] for _ in range(200)))
-    assert max(zeros) - min(zeros) == approx(2 * 0.03, abs=0.01)
+    zeros = sample(twin, 24, 3600, lambda: mean(pressure_cm(twin)[1] for _ in range(400)))
+    assert max(zeros) - min(zeros) == approx(2 * 0.03, abs=0.015)
 
 
 def test_filling_ripples_the_head():

@@ -43,6 +43,8 @@ def state(twin, name):
 def test_each_size_is_drawn_from_its_range_and_fixing_one_moves_no_other():
     drawn = [Errors(RigSpec(seed=seed)).effects for seed in range(200)]
     for name, effect in EFFECTS.items():
+        if not effect.drawn:
+            continue
         sizes = [sizes[name] for sizes in drawn]
         assert (min(sizes), max(sizes)) == approx(effect[:2], abs=0.04 * (effect.high - effect.low))
     assert Errors(RigSpec(effects={"film": 0})).effects == drawn[0] | {"film": 0}
@@ -320,11 +322,15 @@ def held_ml(twin):
         water.funnel.water,
         water.standpipe.water,
         water.manifold.water,
-        water.tail_weir.pool,
-        water.dump_weir.pool,
+        *(ramp for weir in water.weirs for ramp in weir.ramps),
     )
     ways_out = (vessel.chute, vessel.water, vessel.gone, water.dumped, water.bench, *water.spills.values())
-    return sum(map(water.now, stores + ways_out)) + taken_in_ml(twin) - given_out_ml(twin)
+    return (
+        sum(map(water.now, stores + ways_out))
+        + water.manifold.creep.held_ml
+        + taken_in_ml(twin)
+        - given_out_ml(twin)
+    )
 
 
 @pytest.mark.parametrize("exponent", range(-10, 3))

@@ -31,6 +31,10 @@ def test_the_options_fix_the_soil_and_the_effects():
         ("--sr", "80", "--sr must be from 0.6 to 1, not 80"),
         ("--mv", "-1", "--mv must be from 0 to 30"),
         ("--mv", "nan", "--mv must be from 0 to 30"),
+        ("--true-standpipe", "0", "--true-standpipe must be from 0.1 to 30"),
+        ("--fault", "power_cut@60:long", "after the : must come seconds"),
+        ("--fault", "power_cut@start-5", "after the @ must come seconds"),
+        ("--fault", "crash:60", "cannot be given a length"),
         ("--effect", "film", "a name and a number"),
         ("--effect", "film=thick", "a name and a number"),
         ("--effect", "flim=1", "no effect 'flim': choose from loose, inertia"),
@@ -41,6 +45,11 @@ def test_the_options_fix_the_soil_and_the_effects():
 def test_a_bad_option_is_named(option, value, complaint):
     with pytest.raises(UserError, match=complaint):
         planned(f"{option}={value}")
+
+
+def test_a_fault_can_count_from_start_and_be_given_a_length():
+    plan = planned("--fault", "power_cut@start+30:3600", "--fault", "knock@5")
+    assert plan.timed_faults() == [("power_cut", 30, 3600, True), ("knock", 5, None, False)]
 
 
 def test_the_operator_turns_the_top_cock_when_asked():

@@ -39,7 +39,7 @@ class Pico:
         self.tracebacks: deque[str] = deque(maxlen=20)
         self.modules: dict[str, Any] = {}
         self._reset_us = 0
-        self.dark_until_us = 0
+        self.dark_until_us = self._cut_us = 0
         self._last_end: type[Halt] = PowerCut
         self.cpu = Cpu(clock, 0, 0, self._report)
         self.cpu.halt(PowerCut)
@@ -61,6 +61,8 @@ class Pico:
             self.usb.disconnect(power_lost=True)
 
     def cut_power(self, seconds: float = 5.0) -> None:
+        if self._clock.now_us >= self.dark_until_us:
+            self._cut_us = self._clock.now_us
         self.dark_until_us = self._clock.now_us + round(seconds * 1e6)
         self.halt(PowerCut)
         self.rig.display.power_on()  # which leaves it dark
@@ -70,7 +72,7 @@ class Pico:
     def boot(self) -> None:
         """Returns when this boot is over."""
         if self._last_end is PowerCut:
-            self.rig.power_on()
+            self.rig.power_on((self._clock.now_us - self._cut_us) / 1e6)
         if self._last_end is not SoftReset:
             self.reset_cause = PWRON_RESET if self._last_end is PowerCut else WDT_RESET
             self._reset_us = self._clock.now_us

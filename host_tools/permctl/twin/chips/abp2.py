@@ -18,6 +18,7 @@ _STEP_COUNTS = 1024  # 14 bits: 0.27 mm of water in 5 psi
 _PA_PER_PSI = 6894.757
 _NOISE_CM, _RIPPLE_CM, _CM_PER_K, _OFFSET_CM = 0.03, 0.03, 0.03, 3.0
 _RIPPLE_HZ = 2.7
+_POWER_UP_CM, _DAYS_CM, _NIGHT_S = 0.1, 1.0, 8 * 3600  # its offset moves so far, after so long a rest
 
 
 class Abp2:
@@ -40,10 +41,18 @@ class Abp2:
         self._coarseness = max(1.0, spec.sensor_psi / 5)  # its errors are shares of its range
         self._cm_per_k = self._random.choice((-1, 1)) * _CM_PER_K
         self._data = self._next_data = bytes(6)
+        self._first_cm = self._today_cm = self._random.uniform(-_OFFSET_CM, _OFFSET_CM)
         self.power_on()
 
+    def rest(self, seconds: float) -> None:
+        """It was out of use for this long."""
+        another_day_cm = self._first_cm + self._random.uniform(-_DAYS_CM, _DAYS_CM)
+        moved_cm = min(1.0, seconds / _NIGHT_S) * (another_day_cm - self._today_cm)
+        self._today_cm += moved_cm
+        self._offset_cm += moved_cm
+
     def power_on(self) -> None:
-        self._offset_cm = self._random.uniform(-_OFFSET_CM, _OFFSET_CM)
+        self._offset_cm = self._today_cm + self._random.uniform(-_POWER_UP_CM, _POWER_UP_CM)
         self._ready_us = 0
         if self._stuck not in self._faults:
             self._data = self._next_data = bytes(6)

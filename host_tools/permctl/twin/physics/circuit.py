@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from permctl.twin.clock import Clock, Timer
 from permctl.twin.physics import heat
 from permctl.twin.physics.errors import Errors
-from permctl.twin.physics.manifold import Manifold
+from permctl.twin.physics.manifold import DEPTH_CM, Manifold
 from permctl.twin.physics.pipes import Pipe, inertance
 from permctl.twin.physics.ramp import Ramp, Step
 from permctl.twin.physics.soil import Specimen
@@ -31,6 +31,7 @@ _RESEAL_CM = 5.0  # of water in the standpipe, before air that has blown through
 _SHORTEST_S, _GENTLE_S, _GROWTH = 0.004, 0.05, 1.3
 _RINGING_SHARE = 0.04  # of the time since a jolt: no step need be shorter, since the fastest waves die first
 _LEVEL_BEND_CM, _HEAD_BEND_CM, _VESSEL_BEND_ML = 0.002, 0.005, 0.01
+_POURING_STEP_S = 0.1
 _HEAT_S = 1.0  # temperatures are planned at least this far ahead
 _HEAT_STRIDE_ML = 20.0  # the most water that one step may carry heat with
 
@@ -48,10 +49,11 @@ class Circuit(ABC):
         self.heat = heat.Heat(spec, errors)
         self.specimen = Specimen(spec, errors, faults, self.heat)
         area_cm2 = self.specimen.area_cm2 if spec.falls_in_cell else errors.standpipe_area_cm2
-        self.standpipe = Standpipe(area_cm2, effects, spec.temp_c, top_cm)
+        self.standpipe = Standpipe(area_cm2, effects, spec, top_cm)
         air_cm, kelvin = self.heat.now[heat.BAROMETER], self.heat.now[heat.MANIFOLD] + KELVIN
-        self.manifold = Manifold(errors.manifold_ml_per_cm, effects["bubble"], air_cm, kelvin)
-        self.tail_weir, self.vessel = Weir(), vessel
+        self.manifold = Manifold(errors.manifold_ml_per_cm, effects, air_cm, kelvin)
+        self.weirs: list[Weir] = []
+        self.tail_weir, self.vessel = self._add_weir(0.0, errors.tail_dried_cm), vessel
         inertia, loss_cm = effects["inertia"], effects["outlet_loss"]
         self._inlet = Pipe(_INLET_SHARE * loss_cm, inertia * inertance(_INLET_CM))
         self._outlet = Pipe((1 - _INLET_SHARE) * loss_cm, inertia * inertance(_OUTLET_CM))
@@ -61,10 +63,20 @@ class Circuit(ABC):
         self.air_kpa = self.air_cm = 0.0
         self.level = self.standpipe.level
         self.bench, self.dumped = Ramp(), Ramp()  # dumped: over the dump weir, or seeped through a valve
+        self.bottle_ml_s = 0.0  # into the manifold's side port from a syringe, or out of it if negative
+        self.nozzle_open = False  # on the same port
+        self.ported = Ramp()  # all that has come out of that port, less all that has gone in
         self.spills = {"standpipe": self.standpipe.spilled, "vessel": vessel.spilled}
         self._ramps: tuple[Ramp, ...] = (
             *(self.standpipe.ramps + self.manifold.ramps + vessel.ramps),
-            *(self.tail_weir.pool, self.bench, self.dumped, self._inlet.flow, self._outlet.flow),
+            *(
+                *self.tail_weir.ramps,
+                self.bench,
+                self.dumped,
+                self.ported,
+                self._inlet.flow,
+                self._outlet.flow,
+            ),
         )
         self.on_step: list[Callable[[], None]] = []
         self.start_us = self.end_us = self._jolt_us = clock.now_us
@@ -72,6 +84,13 @@ class Circuit(ABC):
         self._next_s, self.longest_step_s = _GENTLE_S, 30.0
         self._last_s: float | None = None
         self._timer = Timer()
+
+    def _add_weir(self, rim_cm: float, dried_cm: float) -> Weir:
+        weir = Weir(rim_cm)
+        weir.dry(dried_cm)
+        weir.keep_drying(self._errors.drying_cm_day if self._errors.effects["dried"] else 0.0)
+        self.weirs.append(weir)
+        return weir
 
     def now(self, ramp: Ramp, ago_us: int = 0) -> float:
         return ramp.start + ramp.per_s * (self._clock.now_us - ago_us - self.start_us) * 1e-6
@@ -131,8 +150,16 @@ class Circuit(ABC):
         for ramp in self._ramps:
             ramp.start += ramp.per_s * seconds
         self.specimen.catch_up(seconds)
+        self.manifold.creep.catch_up(seconds)
+        self.manifold.draw_in(self.standpipe.air_drawn_ml())
+        if self.manifold.gulped_ml:
+            self.manifold.sweep(self._through_ml_s(), seconds)
         self.start_us = self._clock.now_us
         self.standpipe.film.follow(self.level.start, self.start_us * 1e-6)
+
+    def _through_ml_s(self) -> float:
+        """What runs the whole length of the manifold."""
+        return 0.0
 
     def _flowing(self) -> bool:
         return all(self.cocks.values()) and self.manifold.head.start > 0.05
@@ -154,7 +181,7 @@ class Circuit(ABC):
 
     def _step_s(self, longest_s: float, feed_ml_s: float) -> float:
         """What is held still through a step must not have time to change."""
-        seconds = min(self._next_s, longest_s)
+        seconds = min(self._next_s, longest_s, _POURING_STEP_S if self.bottle_ml_s else math.inf)
         if self._faults and self.specimen.changing and self._flowing():
             seconds = min(seconds, 0.5)
         flow_ml_s = abs(feed_ml_s) + abs(self._inlet.flow.start)
@@ -195,9 +222,22 @@ class Circuit(ABC):
             listener()
 
     def _prepare_walls(self, step: Step) -> tuple[float, float]:
+        """The manifold's walls and its side port, as one conductance that leads to one head."""
         warmth, end_s = self.heat, self.end_us * 1e-6
         kelvin = warmth.at(heat.MANIFOLD, end_s) + KELVIN
-        return self.manifold.prepare(step, warmth.at(heat.BAROMETER, end_s), kelvin)
+        walls, walls_cm = self.manifold.prepare(step, warmth.at(heat.BAROMETER, end_s), kelvin)
+        nozzle = self._errors.nozzle_ml_s_cm / warmth.viscosity[heat.MANIFOLD] if self.nozzle_open else 0.0
+        self._port = nozzle, self.bottle_ml_s if self._has_way_out() else 0.0
+        return walls + nozzle, (walls * walls_cm - nozzle * DEPTH_CM + self._port[1]) / (walls + nozzle)
+
+    def _has_way_out(self) -> bool:
+        """No thumb can push a syringe into a manifold that is shut."""
+        return True
+
+    def _commit_walls(self, step: Step, head_cm: float) -> float:
+        nozzle, pushed_ml_s = self._port
+        self.ported.grow(step, nozzle * (head_cm + DEPTH_CM) - pushed_ml_s)
+        return self.manifold.commit(step, head_cm)
 
     def _prepare_cell(
         self,

@@ -11,6 +11,9 @@ from permctl.twin.spec import BASE_CM, CAP_CM, COUNTS_PER_G, GATES_CM, RigSpec, 
 
 _CELL_SHARE = 1 / 3  # of the soft tube: the outlet valve's is below the top cock, the feed's and dump's above
 _EMPTY_CELL_ML_S = (10, 15, 20, 25, 30)
+_BLANK_TENFOLDS = 1.5  # of creep, in the half minute of a squeeze
+_NOZZLE_PER_S = (0.005, 0.02)  # the owner picks one that lets the level fall 0.5 to 2 cm/s from a metre
+_DRYING_CM_DAY, _SLOW_CHANGE = (0.1, 0.2), (0.005, 0.02)
 
 
 class Errors:
@@ -63,7 +66,8 @@ class Errors:
         self._dry_mass_gain = 1 + within(0.001)
         length_cm, area_cm2 = self.size(spec)
         water_ml = area_cm2 * (length_cm + CAP_CM + BASE_CM)
-        self.blank_ml_per_cm = self.cell_ml_per_cm + COMPRESSIBILITY_PER_CM * water_ml
+        crept = 1 + _BLANK_TENFOLDS * self.effects["creep"]
+        self.blank_ml_per_cm = crept * self.cell_ml_per_cm + COMPRESSIBILITY_PER_CM * water_ml
         if not spec.first_release_calibration:
             self.calibration["blank"] = {
                 "ml_per_cm": self.blank_ml_per_cm * (1 + within(0.1)),
@@ -77,6 +81,23 @@ class Errors:
             del self.calibration["gates"]
         if not spec.load_cell:
             del self.calibration["scale"]
+        self._draw_wear(spec)
+
+    def _draw_wear(self, spec: RigSpec) -> None:
+        draws, dried_cm = spec.random("wear"), self.effects["dried"]
+        self.drying_cm_day = draws.uniform(*_DRYING_CM_DAY)
+        dump_cm = (
+            draws.uniform(*EFFECTS["dried"][:2]) if dried_cm and "dried" not in spec.effects else dried_cm
+        )
+        idle_cm = spec.idle_days * self.drying_cm_day
+        self.tail_dried_cm, self.dump_dried_cm = dried_cm + idle_cm, dump_cm + idle_cm
+        self.slow_change_per_minute = draws.uniform(*_SLOW_CHANGE)
+        self.nozzle_ml_s_cm = self.standpipe_area_cm2 * draws.uniform(*_NOZZLE_PER_S)
+        spread = self.effects["pump_spread"]
+        # Each is over its rating: as the owner found it at calibration, and as it is today.
+        self.pump_gain_calibrated = math.exp(spread * draws.uniform(-0.1, 0.1))
+        self.pump_gain = self.pump_gain_calibrated * math.exp(spread * draws.uniform(-0.03, 0.03))
+        self.restrictor_gain = math.exp(spread * draws.uniform(-0.2, 0.2))
 
     def size(self, spec: RigSpec) -> tuple[float, float]:
         """A specimen's true length in cm, and its true area in cm²."""

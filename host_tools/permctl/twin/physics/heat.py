@@ -32,11 +32,10 @@ class Flows(NamedTuple):
     """In ml/s."""
 
     fill: float = 0.0
-    restrictor: float = 0.0
+    restrictor: float = 0.0  # or from a syringe
     feed: float = 0.0
     up_standpipe: float = 0.0
     cell: float = 0.0
-    poured: float = 0.0  # into the standpipe, by hand
 
 
 class Heat:
@@ -129,7 +128,7 @@ class Heat:
         warm(FUNNEL, coil_w * ("fill" in live), (flows.fill, SUMP), (-flows.feed, MANIFOLD))
         inflows = (flows.feed, FUNNEL), (flows.restrictor, SUMP), (-flows.up_standpipe, STANDPIPE)
         warm(MANIFOLD, coil_w * len(_MANIFOLD_COILS & live), *inflows)
-        warm(STANDPIPE, 0.0, (flows.up_standpipe, MANIFOLD), (flows.poured, SUMP))
+        warm(STANDPIPE, 0.0, (flows.up_standpipe, MANIFOLD))
         self._warm_cell(seconds, _WATER_J_ML_K * max(0.0, flows.cell), room_c, end)
         warm(OUTLET, coil_w * ("outlet" in live), (flows.cell, BASE))
         end[PROBE] -= ((now[CAP] + end[CAP]) / 2 - now[PROBE]) * math.expm1(-seconds / _PROBE_LAG_S)

@@ -10,11 +10,10 @@ from permctl.twin.physics.circuit import Circuit
 from permctl.twin.physics.errors import Errors
 from permctl.twin.physics.funnel import DEPTH_CM, Funnel
 from permctl.twin.physics.pipes import PinchValve, Pipe, inertance
-from permctl.twin.physics.pump import RESTRICTOR_CONDUCTANCE, Pump
+from permctl.twin.physics.pump import Pump
 from permctl.twin.physics.ramp import Step
 from permctl.twin.physics.standpipe import TOP_CM
 from permctl.twin.physics.vessel import Vessel
-from permctl.twin.physics.weir import Weir
 from permctl.twin.spec import RigSpec
 
 SUMP_ML, SUMP_FLOAT_ML, SUMP_INLET_ML = 20_000.0, 4000.0, 2000.0
@@ -28,17 +27,17 @@ class Plumbing(Circuit):
         effects = errors.effects
         vessel = Vessel(effects, errors.dripping_s, spec.tailwater_area_cm2)
         super().__init__(spec, errors, clock, faults, vessel, TOP_CM)
-        self.pump = Pump(errors.pump_start_s)
+        self.pump = Pump(errors.pump_start_s, errors.pump_gain)
         self.funnel = Funnel(
             spec.funnel_cm, spec.funnel_cm + DEPTH_CM - 0.5 if spec.funnel_full else 0.0, effects
         )
-        self.dump_weir = Weir(effects["weir_offset"])
+        self.dump_weir = self._add_weir(effects["weir_offset"], errors.dump_dried_cm)
         self._dump = Pipe(_DUMP_LOSS_CM, effects["inertia"] * inertance(_DUMP_CM))
         self._valves = {name: PinchValve(effects["pinch"], is_open=name == "inlet") for name in PINCH_VALVES}
         self.open = {"inlet"}  # the valves; a rig with no inlet valve has plain hose there
         self.live: set[str] = set()  # the coils that give off heat
         self.spills = {"funnel": self.funnel.spilled} | self.spills
-        self._ramps += (*self.funnel.ramps, self.dump_weir.pool, self._dump.flow)
+        self._ramps += (*self.funnel.ramps, *self.dump_weir.ramps, self._dump.flow)
         self.fill_ml_s = self.restrictor_ml_s = 0.0
         self._valves_moving = False
         self._plan()
@@ -80,6 +79,9 @@ class Plumbing(Circuit):
             self.pump.run(seconds)
         super()._catch_up()
 
+    def _through_ml_s(self) -> float:
+        return self.funnel.hose.flow.start
+
     def _flowing(self) -> bool:
         return self.open >= {"outlet", "inlet"} and super()._flowing()
 
@@ -92,6 +94,8 @@ class Plumbing(Circuit):
             self.fill_ml_s = self.pump.fill_ml_s(max(funnel.level.start, funnel.bottom_cm) + self.air_cm)
             self.fill_ml_s = max(self.fill_ml_s, min(0.0, -funnel.water.start / 0.5))
         if "standpipe" in self.open:
+            if self._errors.effects["pump_spread"]:  # it is a fine tube, so the water's viscosity rules it
+                self.pump.restrictor_gain = self._errors.restrictor_gain / self.heat.viscosity[heat.SUMP]
             self.restrictor_ml_s = self.pump.restrictor_ml_s(self.manifold.head.start)
             if self.level.start <= 0:
                 self.restrictor_ml_s = max(0.0, self.restrictor_ml_s)
@@ -112,7 +116,7 @@ class Plumbing(Circuit):
         self.heat.fill(max(0.0, funnel.water.start), max(1.0, self.level.start), standpipe.area_cm2)
         flows = heat.Flows(
             self.fill_ml_s,
-            self.restrictor_ml_s,
+            self.restrictor_ml_s + max(0.0, self.bottle_ml_s),
             funnel.hose.flow.start,
             standpipe.inflow.start,
             self._inlet.flow.start,
@@ -142,7 +146,7 @@ class Plumbing(Circuit):
         )
 
         leak = self.specimen.leak_conductance() if self._faults else 0.0
-        restrictor = RESTRICTOR_CONDUCTANCE if self.restrictor_ml_s else 0.0
+        restrictor = self.pump.restrictor_conductance if self.restrictor_ml_s else 0.0
         forced_ml_s = (
             self.restrictor_ml_s + swelling[heat.MANIFOLD] + feed_push + dump_push + 2 * inlet_push - into_top
         )
@@ -163,6 +167,6 @@ class Plumbing(Circuit):
         self.dumped.grow(step, self.dump_weir.spill_ml_s + self._seep * head_cm)
         return self._worst_bend(
             self.standpipe.commit(step, pipe * (head_cm - pipe_cm)),
-            self.manifold.commit(step, head_cm, walls * (head_cm - walls_cm)),
+            self._commit_walls(step, head_cm),
             self._commit_cell(step, inlet_ml_s, leak * head_cm),
         )

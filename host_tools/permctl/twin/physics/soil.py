@@ -8,6 +8,7 @@ import math
 from itertools import accumulate, pairwise
 
 from permctl.twin.physics import heat
+from permctl.twin.physics.creep import Creep
 from permctl.twin.physics.errors import Errors
 from permctl.twin.physics.gas import Gas
 from permctl.twin.physics.ramp import Ramp, Step
@@ -68,6 +69,10 @@ class Specimen:
         self._own = [share * (yielding_cm2 - gas_ml / absolute_cm) for share in self._shares]
         for end, water_ml in ((0, warmth.water_ml[heat.CAP]), (-1, warmth.water_ml[heat.BASE])):
             self._own[end] += errors.cell_ml_per_cm / 2 + COMPRESSIBILITY_PER_CM * water_ml
+        self.creeps = [
+            Creep(errors.effects["creep"] * errors.cell_ml_per_cm / 2) for _ in range(2)
+        ]  # top, base
+        self._slow_change = errors.slow_change_per_minute
         self.gas = None
         if gas_ml:
             pores_ml = [share * self.pores_ml for share in self._shares]
@@ -75,10 +80,11 @@ class Specimen:
 
         self.heads_cm, self._heads_cm_s = [0.0] * len(self._shares), [0.0] * len(self._shares)
         self._chain: list[tuple[float, float, float]] = []  # how each node follows the one above it
-        spacing_cm = spec.tap_spacings_cm[0] if spec.taps else 0.0
+        upper_cm, lower_cm = spec.tap_spacings_cm or (0.0, 0.0)
+        places_cm = (-(upper_cm + lower_cm) / 2, (upper_cm - lower_cm) / 2, (upper_cm + lower_cm) / 2)
         self._tap_depths = [
-            0.5 + (place * spacing_cm + error_cm) / self.length_cm
-            for place, error_cm in zip((-1, 0, 1), errors.tap_cm, strict=True)
+            0.5 + (place_cm + error_cm) / self.length_cm
+            for place_cm, error_cm in zip(places_cm, errors.tap_cm, strict=True)
         ]
         self.inflow, self.outflow = Ramp(), Ramp()  # all that has crossed the cell's two ends, in ml
 
@@ -93,15 +99,20 @@ class Specimen:
         sound = self.k20_cm_s * self.area_cm2 / self.length_cm / self._warmth.viscosity[heat.SOIL]
         return _LEAK_SHARE * sound if "leak" in self._faults else 0.0
 
+    def _change_per_minute(self) -> float:
+        """The factor by which the faults change k."""
+        faults, slow = self._faults, self._slow_change
+        falls = 0.05 if "air" in faults else slow if "slow_air" in faults else 0.0
+        rises = 0.05 if "piping" in faults else slow if "slow_piping" in faults else 0.0
+        return (1 - falls) * (1 + rises)
+
     @property
     def changing(self) -> bool:
-        return ("air" in self._faults and self.damage > 0.3) or ("piping" in self._faults and self.damage < 3)
+        change = self._change_per_minute()
+        return (change < 1 and self.damage > 0.3) or (change > 1 and self.damage < 3)
 
     def pass_water(self, seconds: float) -> None:
-        if "air" in self._faults:
-            self.damage = max(0.3, self.damage * 0.95 ** (seconds / 60))
-        if "piping" in self._faults:
-            self.damage = min(3.0, self.damage * 1.05 ** (seconds / 60))
+        self.damage = max(0.3, min(3.0, self.damage * math.pow(self._change_per_minute(), seconds / 60)))
 
     def catch_up(self, seconds: float) -> None:
         self.heads_cm = [
@@ -109,6 +120,8 @@ class Specimen:
         ]
         self.inflow.start += self.inflow.per_s * seconds
         self.outflow.start += self.outflow.per_s * seconds
+        for creep in self.creeps:
+            creep.catch_up(seconds)
         if self.gas:
             self.gas.catch_up(seconds)
 
@@ -153,7 +166,8 @@ class Specimen:
             gradient = abs(self.heads_cm[0] - self.heads_cm[-1]) / self.length_cm
             k_share *= 2 / (1 + math.sqrt(1 + 4 * _FORCHHEIMER * gradient))
         links, pressed = self._links, self._pressed
-        conductance, offset = outlet, outlet * tail_cm + pushed_ml_s
+        (top, top_ml_s), (base, base_ml_s) = self.creeps[0].prepare(step), self.creeps[1].prepare(step)
+        conductance, offset = outlet + base, outlet * tail_cm + pushed_ml_s + base_ml_s
         load = room = room_fixed = room_load = 0.0
         chain = self._chain
         chain.clear()
@@ -176,7 +190,8 @@ class Specimen:
         hold, self._carried_cm = (holds[0] - pressed[0]) * per_s, carried[0]
         self._outlet, self._tail_cm = outlet, tail_cm
         load += room_load
-        return conductance + hold - room - load, offset + (hold - load) * carried[0] + sources[0] + room_fixed
+        offset += (hold - load) * carried[0] + sources[0] + room_fixed
+        return conductance + hold - room - load + top, offset + top_ml_s
 
     def commit(self, step: Step, top_cm: float, inflow_ml_s: float) -> float:
         """Gives the flow through the outlet."""
@@ -186,6 +201,8 @@ class Specimen:
             ends_cm.append(head_cm)
         if self.gas:
             self.gas.commit(step, ends_cm)
+        self.creeps[0].commit(step, top_cm)
+        self.creeps[1].commit(step, head_cm)
         per_s = 1 / step.seconds
         self._heads_cm_s = [(end - cm) * per_s for end, cm in zip(ends_cm, self.heads_cm, strict=True)]
         outflow_ml_s = self._outlet * (head_cm - self._tail_cm)

@@ -3,19 +3,25 @@
 import math
 
 from permctl.twin.physics.film import Film
+from permctl.twin.physics.manifold import DEPTH_CM
+from permctl.twin.physics.pipes import inertance
 from permctl.twin.physics.ramp import Ramp, Step
 from permctl.twin.physics.water import GRAVITY_CM_S2, POISE_AT_20
+from permctl.twin.spec import RigSpec
 
 TOP_CM = 165.0
-_FOOT_CM = -3.0
 _LEAST_RESISTANCE = 1e-4
 _BRIMMING_S = 0.02  # shorter steps follow a jolt, which may reverse the flow: the level is then left free
 
 
 class Standpipe:
-    def __init__(self, area_cm2: float, effects: dict[str, float], temp_c: float, top_cm: float) -> None:
+    def __init__(self, area_cm2: float, effects: dict[str, float], spec: RigSpec, top_cm: float) -> None:
         self.area_cm2, self.top_cm = area_cm2, top_cm
-        self.film = Film(math.sqrt(area_cm2 / math.pi), effects["film"], temp_c)
+        self.film = Film(math.sqrt(area_cm2 / math.pi), effects["film"], spec.temp_c)
+        self._foot_cm = spec.standpipe_foot_cm
+        self._riser = effects["inertia"] * inertance(
+            -self._foot_cm - DEPTH_CM
+        )  # from there up to the manifold
         self._inertance_per_cm = effects["inertia"] / (GRAVITY_CM_S2 * area_cm2)
         self._poiseuille_per_cm = (
             effects["pipe_loss"] * 8 * math.pi * POISE_AT_20 / GRAVITY_CM_S2 / area_cm2**2
@@ -23,7 +29,13 @@ class Standpipe:
         self.level = Ramp()  # without capillary rise
         self.water = Ramp()  # above the tailwater's level, with the film
         self.inflow, self.spilled = Ramp(), Ramp()
+        self._lowest_cm = self._foot_cm
         self.ramps = (self.level, self.water, self.inflow, self.spilled)
+
+    def air_drawn_ml(self) -> float:
+        """What has gone past its foot, into the manifold, since this was last asked."""
+        was_cm, self._lowest_cm = self._lowest_cm, min(self._foot_cm, self.level.start)
+        return max(0.0, was_cm - self._lowest_cm) * self.area_cm2
 
     def pour_to(self, level_cm: float, now_s: float) -> None:
         self.level.start = min(self.top_cm, level_cm)
@@ -34,10 +46,10 @@ class Standpipe:
     def prepare(self, step: Step, viscosity: float, gain_ml_s: float) -> tuple[float, float]:
         """Its conductance, and the head at its foot that would leave it with no inflow.
 
-        `gain_ml_s` is what its water swells by, and what is poured in.
+        `gain_ml_s` is what its water swells by.
         """
-        wet_cm = max(1.0, self.level.start - _FOOT_CM)
-        mass = self._inertance_per_cm * wet_cm / step.reach_s
+        wet_cm = max(1.0, self.level.start - self._foot_cm)
+        mass = (self._riser + self._inertance_per_cm * wet_cm) / step.reach_s
         resistance = _LEAST_RESISTANCE + mass + self._poiseuille_per_cm * wet_cm * viscosity
         self._film_ml = max(0.0, self.film.water_ml + (self.film.ml_s * step.seconds if step.memory else 0.0))
         self._unfed_ml = self.water.carried(step) + gain_ml_s * step.reach_s - self._film_ml

@@ -6,6 +6,7 @@ PA_PER_CM = 98.0665  # of a liquid of 1 g/cm³
 KELVIN = 273.15
 GRAVITY_CM_S2 = 980.665
 COMPRESSIBILITY_PER_CM = 4.5e-8  # the share of its volume that it loses for each cm of head
+HENRY = 0.02  # the air that it dissolves, by its own volume, measured at the pressure that it is under
 LEAST_ABSOLUTE_CM = 30.0  # its vapour pressure, near enough
 
 _VOLUME_HOT = (

@@ -7,6 +7,7 @@ from permctl.twin.physics.water import GRAVITY_CM_S2
 
 _CUP_CM = 5.0
 _POOL_CM2 = math.pi * _CUP_CM**2 / 4
+_DRIEST_ML = -4.0 * _POOL_CM2  # the cup's floor
 _DISCHARGE = 0.62  # of a sharp crest
 
 
@@ -38,7 +39,16 @@ class Weir:
         self._rim_cm, self._pool_cm2 = rim_cm, pool_cm2
         self._rate = crest(across_cm) / pool_cm2**1.5
         self.pool = Ramp()  # ml above the rim
-        self.spill_ml_s = 0.0
+        self.spill_ml_s = self._drying_ml_s = 0.0
+        self.evaporated = Ramp()
+        self.ramps = (self.pool, self.evaporated)
+
+    def dry(self, depth_cm: float) -> None:
+        """At once, as if it had stood for days."""
+        self.pool.start = max(_DRIEST_ML, min(0.0, self.pool.start) - depth_cm * self._pool_cm2)
+
+    def keep_drying(self, cm_day: float) -> None:
+        self._drying_ml_s = cm_day * self._pool_cm2 / 86_400
 
     def prepare(self, step: Step) -> tuple[float, float]:
         """Its level at the step's end with no inflow, and what each ml/s would add to that."""
@@ -50,6 +60,10 @@ class Weir:
         ) / area_cm2, step.reach_s / area_cm2
 
     def commit(self, step: Step, inflow_ml_s: float) -> None:
+        if self._drying_ml_s:
+            drying_ml_s = self._drying_ml_s if self.pool.start > _DRIEST_ML else 0.0
+            self.evaporated.grow(step, drying_ml_s)
+            inflow_ml_s -= drying_ml_s
         water_ml = self.pool.carried(step) + inflow_ml_s * step.reach_s
         self.spill_ml_s = (
             spill_ml(water_ml, self._rate * step.reach_s) / step.reach_s if water_ml > 1e-12 else 0.0
