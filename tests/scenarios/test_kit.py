@@ -63,7 +63,7 @@ def test_an_unsaturated_sand_is_flagged():
     [
         (1e-4, ("top_up", 15), None, "topped_up"),
         (3e-2, ("beaker_lifted", 5), None, "scale_disturbed"),
-        (0.1, ("overflow_dry", 0), "CHECK THE TAP", None),
+        (0.11, ("overflow_dry", 0), "CHECK THE TAP", None),
         (3e-4, ("no_answer", 0), None, None),
         (1e-4, ("misread", 0), None, None),
     ],

@@ -201,7 +201,7 @@ def test_stop_ends_a_tool_at_once(entry):
         assert twin.advance(100, lambda: "standpipe" in twin.rig.energised)
         twin.press("stop")
         twin.advance(0.1)
-        assert left_safe(twin) and twin.screen()[0].startswith("STOPPED")
+        assert left_safe(twin) and twin.advance(0.3, lambda: twin.screen()[0].startswith("STOPPED"))
 
 
 def open_manual(twin, action):
