@@ -63,7 +63,7 @@ def test_an_unsaturated_sand_is_flagged():
     [
         (1e-4, ("top_up", 15), None, "topped_up"),
         (3e-2, ("beaker_lifted", 5), None, "scale_disturbed"),
-        (0.11, ("overflow_dry", 0), "CHECK THE TAP", None),
+        (0.1, ("overflow_dry", 0), "CHECK THE TAP", None),
         (3e-4, ("no_answer", 0), None, None),
         (1e-4, ("misread", 0), None, None),
     ],
@@ -71,7 +71,7 @@ def test_an_unsaturated_sand_is_flagged():
 )
 def test_a_mistake_is_recovered_from(k, mistake, shown, note):
     seen = []
-    outcome = run(k, mistake, scripts=[titles_into(seen)])
+    outcome = run(k, mistake, scripts=[titles_into(seen)], seed=1)
     assert_good(outcome)
     assert not shown or shown in seen
     assert not note or note in outcome.result["notes"]
