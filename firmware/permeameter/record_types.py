@@ -45,7 +45,16 @@ class Specimen(TypedDict, total=False):
     received: str  # the day on which the sample came, in ISO 8601
     condition: str  # of the sample, as received
     preparation: str  # how the specimen was made
-    water: str  # the water used
+    water: str  # the permeant
+    technician: str  # in place of the one that a sheet names
+    equipment: str  # the cell, burettes and gauges
+    k_max_cm_s: float  # the specification, at 20 C
+    k_min_cm_s: float
+    standard: str  # that the client ordered
+    min_density_g_cm3: float  # the soil's index dry densities, which give the relative density
+    max_density_g_cm3: float
+    e_min: float  # its index void ratios, in place of those
+    e_max: float
     remarks: str  # deviations from the method that a person has noted
     at_surface: bool  # a depth of 0 is the surface, and not unknown
     gs_measured: bool

@@ -40,7 +40,7 @@ class Clocks:
 
     def of_boot(self, journal: str, boot: int) -> tuple[int | None, str | None]:
         """When it began, and any reason to doubt that."""
-        rows = self._db.rows("SELECT unix_ms, doubt FROM boots WHERE journal = ? AND boot = ?", journal, boot)
+        rows = self._db.read("boots", journal, boot)
         return (rows[0][0] or None, rows[0][1]) if rows else (None, None)
 
     def hear(self, journal: str, boot: int, witness: Witness, simulated: bool) -> list[int]:
@@ -66,10 +66,7 @@ class Clocks:
         return [each for each in boots if self._judge(journal, each, drift)]
 
     def _judge(self, journal: str, boot: int, drift: float) -> bool:
-        query = (
-            "SELECT source, boot_ms, up_ms, sure FROM clocks WHERE journal = ? AND boot = ? ORDER BY rowid"
-        )
-        witnesses = [Witness(*row) for row in self._db.rows(query, journal, boot)]
+        witnesses = [Witness(*row) for row in self._db.read("clocks", journal, boot)]
         now_ms = time.time_ns() // 10**6
         now_ms = now_ms if now_ms in _LIKELY_MS else _LIKELY_MS.stop
         query = "SELECT unix_ms FROM boots WHERE journal = ? AND boot < ? AND unix_ms BETWEEN 1 AND ?"

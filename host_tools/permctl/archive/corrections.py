@@ -1,12 +1,14 @@
 """What a correction may change, and what it does to the test."""
 
 import getpass
+from typing import cast
 
+from permctl.archive.specification import check_limits
 from permctl.archive.types import Change
 from permctl.errors import UserError
 from permctl.quantities import details
 from permeameter import VERSION
-from permeameter.record_types import SoilTest, Specimen
+from permeameter.record_types import Json, SoilTest, Specimen
 from permeameter.soil.specimen import area_cm2
 
 
@@ -17,13 +19,17 @@ def computer_user() -> str:
         return "unknown user"
 
 
+def author(by: str | None) -> str:
+    return checked_text(by or "", "the name") or computer_user()
+
+
 def checked_text(text: str, what: str) -> str:
     if len(text := text.strip()) > details.MAX_PROSE:
         raise UserError(f"{what} may have at most {details.MAX_PROSE} characters")
     return text
 
 
-def checked(test: SoilTest, arithmetic: str, change: Change) -> Change:
+def checked(test: SoilTest, arithmetic: str, change: Change, withdrawn: bool) -> Change:
     """The change as it is to be stored. `arithmetic` is the release that gave the test's result."""
     kinds = list(change)
     if kinds == ["specimen"] and isinstance(change["specimen"], dict):
@@ -34,8 +40,14 @@ def checked(test: SoilTest, arithmetic: str, change: Change) -> Change:
         if arithmetic == VERSION:
             raise UserError(f"this release ({VERSION}) gave the result already, so it would not change")
         return {"recompute": VERSION}
+    if kinds == ["withdraw"]:
+        if bool(change["withdraw"]) == withdrawn:
+            raise UserError(f"the test is {'withdrawn already' if withdrawn else 'not withdrawn'}")
+        return {"withdraw": not withdrawn}
     if kinds not in (["leave_out"], ["restore"]):
-        raise UserError("a correction changes the specimen, the date or one determination, or recomputes")
+        raise UserError(
+            "a correction changes the specimen, the date or one determination, or it recomputes or withdraws"
+        )
     [(action, number)] = change.items()
     count = len(test["readings"])
     if type(number) is not int or not 1 <= number <= count:
@@ -46,11 +58,7 @@ def checked(test: SoilTest, arithmetic: str, change: Change) -> Change:
 
 
 def _specimen(before: Specimen, values: Specimen) -> Specimen:
-    for key, value in values.items():
-        if key not in details.DETAILS and key not in details.MARKS:
-            raise UserError(f"there is nothing called {key} to set")
-        if problem := details.complaint(key, value):
-            raise UserError(f"{key} must be {problem}")
+    details.check(values)
     if values.get("received"):
         values = values | {"received": details.parse_date(values["received"], "received")[:10]}
     if "area_cm2" in values and "diameter_cm" in values:
@@ -62,6 +70,12 @@ def _specimen(before: Specimen, values: Specimen) -> Specimen:
         raise UserError("the test has these values already")
     if after.get("length_cm") and (after.get("dial_mm") or 0) >= 10 * after["length_cm"]:
         raise UserError("the dial reading must be less than the specimen's length")
+    check_limits(after)
+    for low, high in (("min_density_g_cm3", "max_density_g_cm3"), ("e_min", "e_max")):
+        least, most = cast(Json, after).get(low), cast(Json, after).get(high)
+        if least and most and least >= most:
+            names = (details.DETAILS[key].field.label.lower() for key in (low, high))
+            raise UserError("the {} must be under the {}".format(*names))
     return values
 
 
@@ -88,6 +102,10 @@ def describe_change(change: Change, before: Specimen | None = None) -> str:
         return f"Determination {change['restore']} restored"
     if "date" in change:
         return f"Date of the test: {change['date'][:16].replace('T', ' ')}"
+    if "withdraw" in change:
+        return "Withdrawn" if change["withdraw"] else "Reinstated"
+    if "version" in change:
+        return "A new version of the sheet"
     if "recompute" in change:
         return f"Worked out again by release {change['recompute']}"
     values, parts = change["specimen"], []
@@ -102,8 +120,14 @@ def describe_change(change: Change, before: Specimen | None = None) -> str:
     return "; ".join(parts)
 
 
+def numbered(numbers: list[int]) -> str:
+    """Such as "determinations 4, 5 and 6"."""
+    *others, last = map(str, numbers)
+    return f"determinations {', '.join(others)} and {last}" if others else f"determination {last}"
+
+
 def _value(specimen: Specimen, key: str) -> str:
     text, field = details.shown(specimen, key), details.DETAILS[key].field
     if not specimen.get(key):
         return text or field.zero or ("0" if field.limits else "none")
-    return f"{text} {field.unit.replace('cm2', 'cm²')}".rstrip()
+    return f"{text} {field.unit.replace('cm2', 'cm²').replace('cm3', 'cm³')}".rstrip()

@@ -1,65 +1,33 @@
-"""The archive's file: where it is, its tables, and its errors in plain words."""
+"""The archive's file: where it is, reading it with its digests, and its errors in plain words."""
 
+import logging
 import os
 import sqlite3
+import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+from permctl.archive import digests
+from permctl.archive.tables import FORMAT, FORMATS
 from permctl.errors import UserError
 from permeameter import VERSION
 
 FILE_NAME = "archive.sqlite"
 _APPLICATION_ID = 0x5045524D  # "PERM"
-_LOCK_WAIT_S = 30
-_UPGRADE_WAIT_S = 600  # for another program that is upgrading a large archive
+_FIRST_WITH_DIGESTS = 3
+_QUIET_WAIT_S = 2
+_LOCK_WAIT_S = 20
+_SIGNS_OF_DAMAGE = ("Could not decode", "no such table", "no such column", "unsupported file format")
 
-_FORMAT_1 = """
-CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
-CREATE TABLE journals (
-    name TEXT PRIMARY KEY, board TEXT NOT NULL, journal TEXT NOT NULL, through INTEGER NOT NULL);
-CREATE INDEX journals_by_board ON journals (board, journal);
-CREATE TABLE records (
-    journal TEXT NOT NULL, seq INTEGER NOT NULL, test INTEGER NOT NULL, kind TEXT NOT NULL,
-    line BLOB NOT NULL, PRIMARY KEY (journal, seq));
-CREATE INDEX records_by_test ON records (journal, test, kind);
-CREATE TABLE boots (
-    journal TEXT NOT NULL, boot INTEGER NOT NULL, unix_ms INTEGER NOT NULL, PRIMARY KEY (journal, boot));
-CREATE TABLE sheets (id TEXT PRIMARY KEY, source_name TEXT NOT NULL, test TEXT NOT NULL);
-CREATE TABLE corrections (
-    id TEXT NOT NULL, unix_ms INTEGER NOT NULL, change TEXT NOT NULL, reason TEXT NOT NULL);
-CREATE INDEX corrections_by_test ON corrections (id);
-CREATE TABLE tests (
-    id TEXT PRIMARY KEY, added_ms INTEGER NOT NULL, boot INTEGER, unix_ms INTEGER, fingerprint TEXT,
-    project TEXT NOT NULL, words TEXT NOT NULL, summary TEXT NOT NULL);
-CREATE INDEX tests_by_fingerprint ON tests (fingerprint)
-"""
-# The new column of `tests` also stops a logger of release 0.1.0 that is still running from adding tests.
-_FORMAT_2 = """
-CREATE TABLE results (
-    id TEXT NOT NULL, corrections INTEGER NOT NULL, arithmetic TEXT NOT NULL, result TEXT NOT NULL,
-    PRIMARY KEY (id, corrections));
-ALTER TABLE corrections ADD COLUMN made_by TEXT NOT NULL DEFAULT '';
-CREATE TABLE clocks (
-    journal TEXT NOT NULL, boot INTEGER NOT NULL, source TEXT NOT NULL, boot_ms INTEGER NOT NULL,
-    up_ms INTEGER NOT NULL, sure INTEGER NOT NULL);
-CREATE INDEX clocks_by_boot ON clocks (journal, boot);
-INSERT INTO clocks SELECT journal, boot, 'host', unix_ms, 0, 0 FROM boots;
-ALTER TABLE boots ADD COLUMN doubt TEXT;
-CREATE TABLE lab (name TEXT PRIMARY KEY, value NOT NULL);
-CREATE TABLE numbers (
-    serial INTEGER PRIMARY KEY, number TEXT NOT NULL UNIQUE, drawn_for TEXT NOT NULL UNIQUE);
-CREATE TABLE signed (id TEXT PRIMARY KEY, number TEXT NOT NULL, unix_ms INTEGER);
-CREATE TABLE issues (
-    number TEXT NOT NULL, revision INTEGER NOT NULL, issue TEXT NOT NULL, PRIMARY KEY (number, revision));
-CREATE TABLE documents (
-    number TEXT NOT NULL, revision INTEGER NOT NULL, kind TEXT NOT NULL, data BLOB NOT NULL,
-    PRIMARY KEY (number, revision, kind));
-ALTER TABLE tests ADD COLUMN job TEXT NOT NULL DEFAULT ''
-"""
-_FORMATS = (_FORMAT_1, _FORMAT_2)  # each is what it adds to the one before
-FORMAT = len(_FORMATS)
+
+class Damaged(UserError):
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            f"{path} is damaged, or is not an archive; `permctl restore` brings back a backup, "
+            "and keeps whatever is still sound"
+        )
 
 
 def default_folder() -> Path:
@@ -71,16 +39,21 @@ def default_folder() -> Path:
 
 
 def _connect(path: Path | str) -> sqlite3.Connection:
-    return sqlite3.connect(path, timeout=_LOCK_WAIT_S, isolation_level=None, check_same_thread=False)
+    connection = sqlite3.connect(path, timeout=_QUIET_WAIT_S, isolation_level=None, check_same_thread=False)
+    connection.create_function("digest", -1, digests.of_row, deterministic=True)
+    connection.execute("PRAGMA recursive_triggers = ON")  # or a row that is replaced would stay in its sum
+    connection.execute("PRAGMA cell_size_check = ON")
+    return connection
 
 
 class Database:
-    def __init__(self, folder: Path, create: bool = True) -> None:
+    def __init__(self, folder: Path, create: bool = True, name: str = FILE_NAME) -> None:
         """Without `create`, a folder that has no archive reads as an empty one, and is left as it is."""
-        self.path = folder / FILE_NAME
+        self.path = folder / name
         if os.path.isfile(folder):
             raise UserError(f"cannot keep the archive in {folder}: it is a file, not a folder")
         self._is_copy = not (create or os.path.exists(self.path))
+        self._has_triggers = False
         if self._is_copy and not os.path.isdir(folder) and folder != default_folder().expanduser():
             raise UserError(f"there is no archive in {folder}, and no such folder; check --data")
         try:
@@ -101,65 +74,125 @@ class Database:
             raise UserError(f"{self.path} is another program's database; choose another folder with --data")
         if version > FORMAT:
             raise UserError(f"{self.path} was written by a newer permctl; update permctl to open it")
+        if tables and version < 1:
+            raise Damaged(self.path)
         return int(version) if tables else 0
 
-    def upgrade(self, fill: Callable[[int], None]) -> None:
+    def upgrade(self, fill: Callable[[int], None], in_place: bool = True) -> None:
         """Brings the file up to this release in one transaction. `fill` is given the format that it had."""
-        self.rows(f"PRAGMA busy_timeout = {1000 * _UPGRADE_WAIT_S}")
         if not self._is_current():
-            if not self._is_copy and not all(os.access(p, os.W_OK) for p in (self.path, self.path.parent)):
+            may_write = all(os.access(path, os.W_OK) for path in (self.path, self.path.parent))
+            if not (self._is_copy or (in_place and may_write)):
                 self._work_on_a_copy()
-            with self.transaction():
+            with self._transaction("BEGIN IMMEDIATE"):
                 if not self._is_current():  # another program may have been quicker
-                    found = self.format()
-                    for statement in ";".join(_FORMATS[found:]).split(";"):
-                        self.rows(statement)
-                    fill(found)
-                    self.rows("INSERT OR REPLACE INTO meta VALUES ('summarised_by', ?)", VERSION)
-                    self.rows(f"PRAGMA application_id = {_APPLICATION_ID}")
-                    self.rows(f"PRAGMA user_version = {FORMAT}")
-        self.rows(f"PRAGMA query_only = {self._is_copy}")
-        self.rows(f"PRAGMA busy_timeout = {1000 * _LOCK_WAIT_S}")
+                    self._add_formats(fill)
+        self.rows(f"PRAGMA query_only = {self._is_copy or not in_place}")
+
+    def _add_formats(self, fill: Callable[[int], None]) -> None:
+        found = self.format()
+        for statement in ";".join(FORMATS[found:]).split(";"):
+            self.rows(statement)
+        for statement in digests.first_sums() if found < _FIRST_WITH_DIGESTS else ():
+            self.rows(statement)
+        self._add_triggers()
+        fill(found)
+        self.rows("INSERT OR REPLACE INTO meta VALUES ('summarised_by', ?)", VERSION)
+        self.rows(f"PRAGMA application_id = {_APPLICATION_ID}")
+        self.rows(f"PRAGMA user_version = {FORMAT}")
+
+    def _add_triggers(self) -> None:
+        for statement in digests.triggers():
+            self.rows(statement)
+        self._has_triggers = True
 
     def _is_current(self) -> bool:
         query = "SELECT value FROM meta WHERE key = 'summarised_by'"
         return self.format() == FORMAT and bool(self.value(query) == VERSION)
 
     def _work_on_a_copy(self) -> None:
-        """An old archive that is read-only can still be read."""
+        """An old archive that is read-only, or is somebody else's, can still be read."""
         copy = _connect("")
-        with self._explained():
-            self._connection.backup(copy)
+        self._copy_into(copy)
         self._connection.close()
         self._connection, self._is_copy = copy, True
 
     def copy_to(self, path: Path) -> None:
         """A whole copy as of one moment, whatever other programs are writing."""
-        with self._explained(), closing(_connect(path)) as copy:
-            self._connection.backup(copy)
-            if copy.execute("PRAGMA quick_check").fetchall() != [("ok",)]:
-                raise sqlite3.DatabaseError
+        with self._explained(path), closing(_connect(path)) as copy:
+            self._copy_into(copy, path)
+
+    def _copy_into(self, copy: sqlite3.Connection, path: Path | None = None) -> None:
+        with self.transaction(writes=False):
+            self.format()  # takes the lock, for which `backup` itself would wait in silence for ever
+            with self._explained(path):
+                self._connection.backup(copy)
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explained(self, written: Path | None = None) -> Iterator[None]:
         try:
             yield
         except sqlite3.OperationalError as error:
-            raise UserError(f"cannot use the archive {self.path}: {error}") from None
-        except sqlite3.DatabaseError as error:
-            if type(error) is not sqlite3.DatabaseError:
+            if str(error).startswith(_SIGNS_OF_DAMAGE):
+                raise Damaged(self.path) from None
+            raise UserError(_cause(str(error), written or self.path)) from None
+        except (sqlite3.DatabaseError, UnicodeDecodeError, MemoryError) as error:
+            if isinstance(error, sqlite3.ProgrammingError):
                 raise
-            raise UserError(f"{self.path} is damaged, or is not an archive; restore a backup") from None
+            raise Damaged(self.path) from None
 
     def rows(self, statement: str, *values: Any) -> list[Any]:
+        """Unchecked. What a person is shown comes through `read`."""
         # Bytes that the command line could not decode match nothing, and SQLite would refuse them.
         bound = [v.encode(errors="replace").decode() if isinstance(v, str) else v for v in values]
+        deadline = None
         with self._explained():
-            return self._connection.execute(statement, bound).fetchall()
+            while True:
+                try:
+                    return self._connection.execute(statement, bound).fetchall()
+                except sqlite3.OperationalError as error:
+                    if str(error) != "database is locked" or (deadline and time.monotonic() > deadline):
+                        raise
+                if deadline is None:
+                    logging.getLogger("permctl").warning(f"Waiting: another program is using {self.path}")
+                    deadline = time.monotonic() + _LOCK_WAIT_S - 2 * _QUIET_WAIT_S
+                time.sleep(0.05)
 
     def value(self, statement: str, *values: Any) -> Any:
         rows = self.rows(statement, *values)
         return rows[0][0] if rows else None
+
+    def read(self, table: str, *group: str | int) -> list[Any]:
+        """One group of `digests.TABLES`, checked, and without the columns that name it. Oldest row first."""
+        kept = digests.TABLES[table]
+        where = " AND ".join(f"{column} = ?" for column in kept.group) or "true"
+        query = f"SELECT {', '.join(kept.columns)} FROM {table} WHERE {where} ORDER BY +rowid"
+        with self.transaction(writes=False):
+            rows = self.rows(query, *group)
+            stored = self.value("SELECT total FROM digests WHERE name = ?", digests.name(table, group))
+        if digests.total(rows) != (stored or 0):
+            raise Damaged(self.path)
+        return [row[len(group) :] for row in rows]
+
+    def check(self) -> None:
+        """Reads the whole file, and raises `Damaged` unless all of it is sound."""
+        with self.transaction(writes=False):
+            if self.rows("PRAGMA integrity_check(1)") != [("ok",)]:
+                raise Damaged(self.path)
+            if self.format() < _FIRST_WITH_DIGESTS:
+                return
+            sums: dict[str, int] = {}
+            for table, kept in digests.TABLES.items():
+                with self._explained():
+                    for row in self._connection.execute(f"SELECT {', '.join(kept.columns)} FROM {table}"):
+                        name = digests.name(table, row[: len(kept.group)])
+                        sums[name] = digests.total([row], sums.get(name, 0))
+            if sums != dict(self.rows("SELECT name, total FROM digests WHERE total IS NOT 0")):
+                raise Damaged(self.path)
+
+    def define(self, name: str, function: Callable[..., Any]) -> None:
+        """Lets queries call a function."""
+        self._connection.create_function(name, -1, function, deterministic=True)
 
     @contextmanager
     def transaction(self, writes: bool = True) -> Iterator[None]:
@@ -167,15 +200,41 @@ class Database:
 
         One that only reads sees the archive as it was at one moment.
         """
+        if writes and not self._has_triggers:
+            if self._connection.in_transaction:
+                raise RuntimeError("a transaction that only reads cannot begin to write")
+            with self._transaction("BEGIN"):
+                self._add_triggers()
+        with self._transaction("BEGIN IMMEDIATE" if writes else "BEGIN"):
+            yield
+
+    @contextmanager
+    def _transaction(self, begin: str) -> Iterator[None]:
         if self._connection.in_transaction:
             yield
             return
         try:
-            self.rows("BEGIN IMMEDIATE" if writes else "BEGIN")
+            self.rows(begin)
             yield
             self.rows("COMMIT")
         finally:
-            self._connection.rollback()
+            with self._explained():
+                self._connection.rollback()
 
     def close(self) -> None:
         self._connection.close()
+
+
+def _cause(said: str, path: Path) -> str:
+    if said == "database is locked":
+        return (
+            f"another program has kept {path} locked for {_LOCK_WAIT_S} s; "
+            "let it finish, or close it, and try again"
+        )
+    if said == "database or disk is full":
+        return f"the disk that holds {path} is full, so nothing was stored; free some space and try again"
+    if said == "disk I/O error":
+        return f"cannot read or write {path}, so nothing was stored; its disk may be full or failing"
+    if said == "attempt to write a readonly database":
+        return f"cannot write to {path}: it is read-only, or it has been replaced since this program began"
+    return f"cannot use the archive {path}: {said}"

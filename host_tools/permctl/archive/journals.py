@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import count
 
 from permctl.archive.clocks import Clocks, Witness
-from permctl.archive.database import Database
+from permctl.archive.database import Damaged, Database
 from permctl.archive.entry import Entry
 from permctl.archive.history import History
 from permctl.archive.index import Index
@@ -34,21 +34,20 @@ class Journals:
 
     def copies(self, board: str, journal: str) -> list[str]:
         """Newest first. There are several only if the board's flash was put back to an earlier state."""
-        query = "SELECT name FROM journals WHERE board = ? AND journal = ? ORDER BY rowid DESC"
+        query = "SELECT name FROM copies WHERE board = ? AND journal = ? ORDER BY rowid DESC"
         return [row[0] for row in self._db.rows(query, board, journal)]
 
     def begin_copy(self, board: str, journal: str) -> str:
         prefix = _SIMULATED if is_simulated(board) else "r"
         with self._db.transaction():
             names = (prefix + digest(board, journal, attempt)[:6] for attempt in count())
-            name = next(name for name in names if self.through(name) is None)
-            self._db.rows("INSERT INTO journals VALUES (?, ?, ?, 0)", name, board, journal)
+            name = next(name for name in names if not self._db.read("copies", name))
+            self._db.rows("INSERT INTO copies VALUES (?, ?, ?, 0)", name, board, journal)
         return name
 
     def through(self, name: str) -> int:
         """The copy has every record up to this number that the board still had when asked."""
-        through: int = self._db.value("SELECT through FROM journals WHERE name = ?", name)
-        return through
+        return next((int(through) for _, _, through in self._db.read("copies", name)), -1)
 
     def records(self, name: str) -> list[wire.Record]:
         return self._read("SELECT line FROM records WHERE journal = ? ORDER BY seq", name)
@@ -85,11 +84,11 @@ class Journals:
                     self._hear(
                         name, record.boot, Witness(source, body["unix_ms"] - record.up_ms, record.up_ms, sure)
                     )
-            self._db.rows("UPDATE journals SET through = ? WHERE name = ?", through, name)
+            self._db.rows("UPDATE copies SET through = ? WHERE name = ?", through, name)
             ids = [f"{name}-{number}" for number in sorted(numbers)]
             for test_id in ids:
                 self._history.forget_results(test_id)
-                self._list(test_id)
+                self.relist(test_id)
         return ids
 
     def is_listed(self, test_id: str) -> bool:
@@ -109,15 +108,15 @@ class Journals:
             for changed in self._clocks.hear(name, boot, witness, simulated=name.startswith(_SIMULATED)):
                 query = "SELECT id FROM tests WHERE id > ? AND id < ? AND boot = ?"
                 for (test_id,) in self._db.rows(query, name + "-", name + ".", changed):
-                    self._list(test_id)
+                    self.relist(test_id)
 
     def _of_test(self, test_id: str, kinds: Sequence[str] = TEST_KINDS) -> list[wire.Record]:
         name, _, number = test_id.partition("-")
-        marks = ", ".join("?" * len(kinds))
-        query = f"SELECT line FROM records WHERE journal = ? AND test = ? AND kind IN ({marks}) ORDER BY +seq"
-        return self._read(query, name, int(number), *kinds)
+        with self._db.transaction(writes=False):
+            rows = sorted(row for kind in kinds for row in self._db.read("records", name, int(number), kind))
+        return [record for _, line in rows if (record := wire.read_record(line))]
 
-    def _list(self, test_id: str) -> None:
+    def relist(self, test_id: str) -> None:
         """Brings a test's summary up to date, unless another copy holds the very same test."""
         records = self._of_test(test_id)
         entry = self._entry(test_id, records)
@@ -138,9 +137,11 @@ class Journals:
         return None if boot_ms is None else boot_ms + record.up_ms, doubt
 
     def _entry(self, test_id: str, records: Sequence[wire.Record]) -> Entry:
-        board = self._db.value("SELECT board FROM journals WHERE name = ?", test_id.partition("-")[0])
+        if not (records and (copies := self._db.read("copies", test_id.partition("-")[0]))):
+            raise Damaged(self._db.path)
+        board = copies[0][0]
         test = assemble([(record.kind, record.body()) for record in records])
-        begun = bool(records) and records[0].kind == "start"
+        begun = records[0].kind == "start"
         count, starts = len(test["readings"]), sum(record.kind == "start" for record in records)
         if not begun or starts > 1 or count != test.get("reading_count", count):
             test["faults"] = [*test["faults"], "records_lost"]

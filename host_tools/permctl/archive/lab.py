@@ -20,7 +20,11 @@ DETAILS = {
     "address": ("Address", ""),
     "phone": ("Telephone", ""),
     "email": ("E-mail", ""),
-    "water": ("Water used", "Printed where a test names no other"),
+    "accreditation": ("Accreditation", "The body and your number with it, as reports are to state them"),
+    "standard": ("Standard ordered", "Printed where neither a test nor its job names another"),
+    "water": ("Permeant", "Printed where a test names no other"),
+    "burettes": ("Burettes", "Their names and graduations, for flexible-wall reports"),
+    "gauges": ("Gauges", "Their names and calibration, for flexible-wall reports"),
     "report_prefix": ("Report prefix", "GEO- gives report numbers such as GEO-2026-0001"),
     "calibration_months": ("Calibration interval", "In months. A report warns of an older calibration"),
     "scale_reference": ("Scale reference", "The mass that the scale is calibrated with"),
@@ -33,7 +37,7 @@ DETAILS = {
 
 
 def read(database: Database) -> Lab:
-    stored = dict(database.rows("SELECT name, value FROM lab"))
+    stored = dict(database.read("lab"))
     return cast(Lab, {name: stored[name] for name in DETAILS if name in stored})
 
 
@@ -57,15 +61,17 @@ def _checked(name: str, value: str | int | bytes) -> str | int | bytes:
         raise UserError(f"the laboratory has no detail called {name!r}; {hint}")
     if name == "logo":
         return _logo(value) if value else ""
-    text = checked_text("\n".join(line.strip() for line in str(value).splitlines()), name)
+    text = checked_text(
+        "\n".join(line.strip() for line in str(value).splitlines()), f"the {DETAILS[name][0].lower()}"
+    )
     if name == "calibration_months" and text:
         if not re.fullmatch(r"\d{1,3}", text) or int(text) > _MAX_MONTHS:
             raise UserError(
-                f"calibration_months must be a whole number from 1 to {_MAX_MONTHS}, or 0 for none"
+                f"the calibration interval must be 1 to {_MAX_MONTHS} whole months, or 0 for none"
             )
         return int(text)
     if name == "report_prefix" and not re.fullmatch(r"([A-Za-z0-9][A-Za-z0-9/._-]{0,19})?", text):
-        raise UserError("report_prefix may have up to 20 letters, digits and the marks / . _ -")
+        raise UserError("the report prefix may have up to 20 letters, digits and the marks / . _ -")
     return text
 
 

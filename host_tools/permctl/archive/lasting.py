@@ -4,19 +4,20 @@ Leaving out the determinations that show a fault does not undo the fault, and no
 release's arithmetic. Only a flag that a mistyped size or mass caused by itself goes when that is mended.
 """
 
-import json
 from typing import cast
 
 from permctl.archive.corrections import apply
-from permctl.archive.results import Worked, without_clock, work_out
+from permctl.archive.results import Worked, work_out
 from permctl.archive.types import Change
-from permctl.quantities.details import NAMING, PAPERWORK, SIZE, WEIGHINGS
+from permctl.archive.versions import has_fewer
+from permctl.quantities.details import INDEX, NAMING, PAPERWORK, SIZE, SPECIFICATION, WEIGHINGS
+from permeameter import VERSION
 from permeameter.record_types import Result, SoilTest, Specimen
 from permeameter.soil.specimen import doubts, void_ratio
 
 DENSITY_FLAGS = ("impossible_density", "unlikely_density")
 _NOTE = "flags_kept"
-_LABELS = {*NAMING, *PAPERWORK, "at_surface"}  # no arithmetic reads these
+_LABELS = {*NAMING, *PAPERWORK, *SPECIFICATION, *INDEX, "at_surface"}  # k and its flags depend on none
 _SIZES = {*SIZE, *WEIGHINGS, "gs_measured", "dial_mm", "max_grain_mm", "coarse_pct"}
 _OF_SIZE = {*DENSITY_FLAGS, "impossible_saturation", "cell_too_small", "imprecise", "unsaturated"}
 
@@ -37,7 +38,9 @@ def density_question(specimen: Specimen) -> str | None:
 def corrected_result(original: SoilTest, test: SoilTest, change: Change, earlier: list[Worked]) -> Worked:
     """`test` has the change already. `earlier` has the first result and each one since."""
     first, last = earlier[0], earlier[-1]
-    if "date" in change or ("specimen" in change and change["specimen"].keys() <= _LABELS):
+    if change.keys() & {"date", "withdraw"} or (
+        "specimen" in change and change["specimen"].keys() <= _LABELS
+    ):
         return last
     worked = work_out(test, change.get("recompute", last.arithmetic))
     sizes = _mended_sizes(original["specimen"], test["specimen"])
@@ -79,15 +82,11 @@ def _size_sets_the_interval(result: Result) -> bool:
     return bool(terms) and terms["dimensions"] == max(terms.values())
 
 
-def inherited(worked: Worked, test: SoilTest, saved: SoilTest, saved_result: Result) -> Worked:
-    """A sheet that is saved again with no new reading keeps the flags that its readings first earned."""
-    if not _readings(test) or not _readings(test) <= _readings(saved):
-        return worked
-    of_sheet = {*_OF_SIZE, *(saved.get("faults") or ())}  # mending the sheet itself clears these
-    return worked.flagged((name for name in saved_result["flags"] if name not in of_sheet), _NOTE)
+def version_result(test: SoilTest, sheets: list[SoilTest]) -> Worked:
+    """For a sheet's latest version, `test`, with its corrections. `sheets` has every version as it was saved.
 
-
-def _readings(test: SoilTest) -> set[str]:
-    kept = [reading for reading in test.get("readings") or () if not reading.get("left_out")]
-    parts: list[object] = [level for reading in kept for level in reading.get("levels") or ()]
-    return {json.dumps(part, sort_keys=True) for part in parts or map(without_clock, kept)}
+    It is judged afresh. But rubbing rows out is the same as leaving them out, and clears no flag.
+    """
+    fuller = [each for each in sheets if has_fewer(test, each, counted_only=True)]
+    earned = (work_out(test | {"readings": each["readings"]}, VERSION).result["flags"] for each in fuller)
+    return work_out(test, VERSION).flagged((name for flags in earned for name in flags), _NOTE)

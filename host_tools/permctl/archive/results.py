@@ -5,9 +5,11 @@ from datetime import datetime
 from typing import NamedTuple, cast
 
 from permctl.archive import release1
-from permctl.archive.types import FullResult
+from permctl.archive.specification import judge
+from permctl.archive.types import FullResult, Terms
 from permctl.archive.weighing import weighed
-from permctl.quantities.dates import moment_of
+from permctl.quantities.dates import is_day, moment_of
+from permctl.quantities.state import relative_density_pct
 from permeameter import VERSION
 from permeameter.record_types import Json, Reading, Result, SoilTest
 from permeameter.soil import flexible_wall
@@ -37,14 +39,21 @@ def evaluate(test: SoilTest) -> Result:
 
 def result_of(test: SoilTest) -> FullResult:
     """The JSON result of a test that is not in the archive."""
-    return complete(weighed(evaluate(test), test), test, sheet_date(test))
+    return complete(weighed(evaluate(test), test), test, sheet_date(test), {})
 
 
-def complete(result: Result, test: SoilTest, date: datetime | None) -> FullResult:
+def complete(result: Result, test: SoilTest, date: datetime | None, job: Terms) -> FullResult:
     """With every key, whichever release gave the result."""
+    specimen, sheet = test["specimen"], test.get("sheet") or {}
     own = {key: test.get(key) for key in ("specimen", "measuring_s", "total_s")}
-    own |= {key: (test.get("sheet") or {}).get(key) or [] for key in _OF_SHEET}
-    own |= {"simulated": False, "date": date.isoformat() if date else None}
+    own |= {key: sheet.get(key) or [] for key in _OF_SHEET}
+    own |= {"simulated": False, "version": 1, "withdrawn": False, "brought_in": []}
+    own["date"] = date.isoformat() if date else None
+    own["has_time_of_day"] = date is not None and not is_day(sheet.get("date"))
+    own["specification"] = judge(result, specimen, job)
+    own["standard"] = specimen.get("standard") or job.get("standard")
+    own["technician"] = specimen.get("technician") or sheet.get("technician")
+    own["relative_density_pct"] = relative_density_pct(result, specimen)
     return cast(FullResult, {"id": None, **_UNKNOWN, **result, **own})
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import NamedTuple
-from unicodedata import normalize
 
 from permctl.archive import lab
 from permctl.archive.corrections import checked_text
@@ -14,7 +13,7 @@ from permctl.archive.entry import Entry
 from permctl.archive.index import Index
 from permctl.archive.types import Issue
 from permctl.errors import UserError
-from permctl.quantities.text import quoted
+from permctl.quantities.text import folded, quoted
 from permeameter.messages import VERDICTS, describe
 
 Render = Callable[[list[Entry], Issue], Mapping[str, bytes]]  # gives each document by its kind
@@ -56,24 +55,22 @@ class Plan(NamedTuple):
     @property
     def stands(self) -> bool:
         """Whether the last revision has these tests and no other, as they are now."""
-        return bool(self.last and self.last["corrections"] == _counts(self.entries))
+        if not self.last or len(self.last["ids"]) != len(self.entries):
+            return False
+        return all(entry.stands_as(self.last) for entry in self.entries)
 
 
 def _counts(entries: Sequence[Entry]) -> dict[str, int]:
     return {entry.id: len(entry.corrections) for entry in entries}
 
 
-def _folded(text: str | None) -> str:
-    return normalize("NFKC", text or "").casefold().strip()
-
-
 def _work(entry: Entry) -> Scope:
     specimen = entry.test["specimen"]
-    return Scope(_folded(specimen.get("job")), _folded(specimen.get("project")))
+    return Scope(folded(specimen.get("job") or ""), folded(specimen.get("project") or ""))
 
 
 def _drawn_for(scope: Scope) -> str:
-    return json.dumps({"job": _folded(scope.job), "project": _folded(scope.project)})
+    return json.dumps({"job": folded(scope.job), "project": folded(scope.project)})
 
 
 def needs_remark(entry: Entry) -> bool:
@@ -121,6 +118,8 @@ class Signing:
         if isinstance(subject, Scope):
             return Plan(self.tests_of(subject), next(reversed(self.summaries(subject)), None), subject)
         named = {entry.id: entry for entry in map(self._get, subject)}
+        if withdrawn := [entry.id for entry in named.values() if entry.withdrawn]:
+            raise UserError(f"test {withdrawn[0]} is withdrawn; reinstate it first, or leave it out")
         reports = {
             each.issues[-1]["report_number"]: each.issues[-1] for each in named.values() if each.issues
         }
@@ -130,7 +129,8 @@ class Signing:
             )
         last = self._issues_of(*reports)[-1] if reports else None
         ids = dict.fromkeys([*(last["ids"] if last else ()), *named])
-        return Plan([named.get(test_id) or self._get(test_id) for test_id in ids], last)
+        entries = (named.get(test_id) or self._get(test_id) for test_id in ids)
+        return Plan([entry for entry in entries if not entry.withdrawn], last)
 
     def tests_of(self, scope: Scope) -> list[Entry]:
         """Oldest first."""
@@ -146,8 +146,7 @@ class Signing:
         return self._issues_of(number) if number else []
 
     def _issues_of(self, number: str) -> list[Issue]:
-        rows = self._db.rows("SELECT issue FROM issues WHERE number = ? ORDER BY revision", number)
-        return [json.loads(text) for (text,) in rows]
+        return [json.loads(text) for _, text in sorted(self._db.read("issues", number))]
 
     def _next_issue(self, plan: Plan, by: str, remark: str) -> Issue:
         now, ids, last = datetime.now().astimezone(), [entry.id for entry in plan.entries], plan.last
@@ -161,21 +160,25 @@ class Signing:
             ids=ids,
             corrections=_counts(plan.entries),
         )
+        if terms := {entry.id: entry.terms_taken for entry in plan.entries if entry.terms_taken}:
+            issue["job_terms"] = terms
         if plan.scope:
             issue["summary"] = asdict(plan.scope)
         return issue
 
     def _number_for(self, purpose: str) -> str | None:
-        number: str | None = self._db.value("SELECT number FROM numbers WHERE drawn_for = ?", purpose)
-        return number
+        return {drawn_for: number for _, number, drawn_for in self._db.read("numbers")}.get(purpose)
 
     def _draw_number(self, purpose: str, year: int) -> str:
         """A signing that fails keeps its number for the next attempt, so that the numbers have no gap."""
         if (number := self._number_for(purpose)) is None:
-            serial = self._db.value("SELECT coalesce(max(serial), 0) + 1 FROM numbers")
-            number = f"{lab.read(self._db).get('report_prefix', '')}{year}-{serial:04}"
+            taken = {number: serial for serial, number, _ in self._db.read("numbers")}
+            prefix = lab.read(self._db).get("report_prefix", "")
+            serial = max([0, *taken.values()]) + 1
+            while (number := f"{prefix}{year}-{serial:04}") in taken:  # by an archive that was merged in
+                serial += 1
             self._db.rows("INSERT INTO numbers VALUES (?, ?, ?)", serial, number, purpose)
-        return number
+        return str(number)
 
     def _store(self, entries: list[Entry], issue: Issue, documents: Mapping[str, bytes]) -> None:
         key = issue["report_number"], issue["revision"]
@@ -210,9 +213,7 @@ class Signing:
         return data
 
     def stored(self, number: str, revision: int, kind: str) -> bytes | None:
-        query = "SELECT data FROM documents WHERE number = ? AND revision = ? AND kind = ?"
-        data: bytes | None = self._db.value(query, number, revision, kind)
-        return data
+        return next((data for (data,) in self._db.read("documents", number, revision, kind)), None)
 
 
 def _check(plan: Plan, remark: str, reissue: bool, add: bool) -> None:

@@ -12,11 +12,26 @@ class Signed(TypedDict):
     date: str
 
 
-class _OfSummary(TypedDict, total=False):
+class Terms(TypedDict, total=False):
+    """What a job asks of each of its tests that has no such value of its own."""
+
+    k_min_cm_s: float
+    k_max_cm_s: float
+    standard: str
+
+
+class Specification(TypedDict):
+    k_min_cm_s: float | None
+    k_max_cm_s: float | None
+    meets: str | None  # yes, no or too_close; None unless the test is Good and has a k20
+
+
+class _OfSome(TypedDict, total=False):
+    job_terms: dict[str, Terms]  # by test: what it took from its job when it was signed
     summary: dict[str, str]  # its job and project, if the report is a summary
 
 
-class Issue(Signed, _OfSummary):
+class Issue(Signed, _OfSome):
     """One signed revision of a report."""
 
     remark: str
@@ -36,8 +51,27 @@ class FullResult(Result, total=False):
     read_as: list[Provenance]
     compared: list[Comparison]
     specimen: Specimen
+    has_time_of_day: bool  # false where only the day is known, and `date` stands at its noon
+    specification: Specification | None
+    standard: str | None  # that was ordered
+    technician: str | None
+    relative_density_pct: float | None
+    version: int  # of a sheet that has been saved again; the first is 1
+    withdrawn: bool
+    brought_in: list[int]  # determinations that count only because others were left out
     measuring_s: float | None
     total_s: float | None
+
+
+class WallSummary(TypedDict):
+    """What a list keeps of a result's `flexible_wall`."""
+
+    method: str
+    finished: bool
+    waiting_for: list[str]
+    b_value: float | None
+    effective_stress_kpa: float | None
+    flow_ratio: float | None
 
 
 class Summary(TypedDict):
@@ -66,6 +100,13 @@ class Summary(TypedDict):
     sr: float | None
     date_doubt: str | None
     signed: Signed | None
+    issued: bool  # whether it has ever been signed
+    has_time_of_day: bool
+    stage: str | None
+    specification: Specification | None
+    flexible_wall: WallSummary | None
+    version: int
+    withdrawn: bool
 
 
 class Change(TypedDict, total=False):
@@ -76,6 +117,8 @@ class Change(TypedDict, total=False):
     restore: int
     date: str  # a day, or the moment of Start
     recompute: str  # the release whose arithmetic is to give the result
+    withdraw: bool  # false reinstates it
+    version: str  # the stored sheet that is its next version; only saving a sheet makes this change
 
 
 class Correction(TypedDict):
@@ -92,7 +135,11 @@ class Lab(TypedDict, total=False):
     address: str
     phone: str
     email: str
+    accreditation: str
+    standard: str
     water: str
+    burettes: str
+    gauges: str
     report_prefix: str
     calibration_months: int
     scale_reference: str

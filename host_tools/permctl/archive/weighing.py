@@ -6,7 +6,7 @@ from typing import NamedTuple
 from permctl.quantities.details import WEIGHINGS
 from permctl.quantities.state import gs_is_assumed
 from permeameter.record_types import Json, Result, SoilTest
-from permeameter.soil.specimen import bore_cm
+from permeameter.soil.specimen import bore_cm, circle_cm2
 from permeameter.soil.water import density_g_cm3
 
 TARGET_PCT = 95
@@ -77,7 +77,10 @@ def _weighings(result: Result, test: SoilTest) -> tuple[_Weighing | None, _Weigh
     before = after = None
     if wet_g or content:  # the specimen had not yet been compressed
         own_dry_g = dry_g if dry_by_before_g else any_dry_g
-        before = _Weighing(area_cm2 * specimen["length_cm"], specimen["gs"], own_dry_g, wet_g, content)
+        volume_ml = area_cm2 * specimen["length_cm"]
+        if wall := result.get("flexible_wall"):  # without its first size, nothing is known of it then
+            volume_ml = circle_cm2(wall["initial_diameter_cm"] or 0) * (wall["initial_length_cm"] or 0)
+        before = _Weighing(volume_ml, specimen["gs"], own_dry_g, wet_g, content) if volume_ml else None
     tested = _Weighing(area_cm2 * length_cm, specimen["gs"], any_dry_g)
     # The filled cell comes first, because a sand drains as it is taken out.
     if specimen.get("cell_water_g") and specimen.get("cell_soil_water_g"):

@@ -13,7 +13,8 @@ def add_specimen_options(parser: argparse.ArgumentParser, title: str, keys: Iter
         option, field, hint, _ = DETAILS[key]
         kind = field.unit.upper().replace("%", "PCT") or ("NUMBER" if field.limits else "TEXT")
         hint = ", ".join(field.choices) or hint[:1].lower() + hint[1:]
-        group.add_argument(f"--{option}", dest=key, metavar=kind, help=hint)
+        names = [f"--{option}", *["--permeant"] * (key == "water")]
+        group.add_argument(*names, dest=key, metavar=kind, help=hint)
 
 
 def typed_details(args: argparse.Namespace) -> dict[str, str]:

@@ -1,22 +1,32 @@
 """Results, lists and live progress as text for a terminal."""
 
+import re
 import shutil
 import sys
 import unicodedata
 from collections.abc import Sequence
+from itertools import compress
 from typing import TextIO
 
-from permctl.archive import Entry, describe_change
+from permctl.archive import Entry
+from permctl.archive.specification import QUALITY, headline, limit_words, rule_words
 from permctl.archive.types import FullResult, Summary
-from permctl.archive.words import findings, signature_words
-from permctl.quantities import details, state
-from permctl.quantities.dates import duration, local_time
+from permctl.archive.words import (
+    findings,
+    k20_text,
+    k_text,
+    marks,
+    method_name,
+    quality_words,
+    signature_words,
+)
+from permctl.quantities import details, flexible_wall, state
+from permctl.quantities.dates import date_words, duration, local_time
 from permctl.quantities.text import plain
-from permeameter.messages import VERDICTS, describe
-from permeameter.record_types import Determination, Specimen, Status
-from permeameter.soil.digits import format_bound, format_k
+from permeameter.messages import describe
+from permeameter.record_types import Determination, FlexibleWall, Specimen, Status
+from permeameter.soil.digits import format_k
 
-_METHODS = {"constant_head": "constant head", "falling_head": "falling head"}
 _DETERMINATION_COLUMNS = (
     ("head cm", "head_cm", ".2f"),
     ("h0 cm", "h0_cm", ".2f"),
@@ -28,6 +38,29 @@ _DETERMINATION_COLUMNS = (
     ("R_T", "r_t", ".3f"),
     ("k_T cm/s", "k_t_cm_s", ".3e"),
     ("k20 cm/s", "k20_cm_s", ".3e"),
+)
+_INTERVAL_COLUMNS = (
+    ("time s", "time_s", ".0f"),
+    ("head cm", "net_head_cm", ".1f"),
+    ("in ml", "inflow_ml", ".3f"),
+    ("out ml", "outflow_ml", ".3f"),
+    ("mean ml", "volume_ml", ".3f"),
+    ("out/in", "flow_ratio", ".2f"),
+    ("gradient", "gradient", ".1f"),
+    ("temp C", "temp_c", ".1f"),
+    ("k_T cm/s", "k_t_cm_s", ".3e"),
+    ("k20 cm/s", "k20_cm_s", ".3e"),
+)
+_DERIVED = ("standard", "technician")  # details that a result may have from its job or its sheet
+_WALL_PRESSURES = (
+    ("cell_kpa", "cell {:.0f} kPa"),
+    ("back_kpa", "back {:.0f} kPa"),
+    ("effective_stress_kpa", "mean effective stress {:.1f} kPa"),
+)
+_WALL_CHECKS = (
+    ("b_value", "B {:.2f}"),
+    ("flow_ratio", "outflow {:.2f} of inflow"),
+    ("gradient", "gradient {:.1f}"),
 )
 _SPECIMEN_SIZES = (
     ("length_cm", "length {:.4g} cm"),
@@ -50,76 +83,56 @@ def table(rows: Sequence[Sequence[object]], indent: str = "") -> str:
     return "\n".join((indent + "  ".join(row)).rstrip() for row in padded)
 
 
-def k_text(result: FullResult | Summary) -> str:
-    """k20 with its interval; or its bound; or k at test temperature."""
-    if bound := result["bound"]:
-        return f"k20 {format_bound(bound['side'], bound['k20_cm_s'])} cm/s"
-    if k20 := result["k20_cm_s"]:
-        return _k20_text(k20, result["u95_cm_s"])
-    return f"k_T {format_k(result['k_t_cm_s'])} cm/s" if result["k_t_cm_s"] else "no k"
-
-
-def _k20_text(k20: float, u95: float | None) -> str:
-    return f"k20 {format_k(k20, u95)} cm/s" + (f" +/- {100 * u95 / k20:.1f} %" if u95 else "")
-
-
-def _verdict(result: FullResult | Summary) -> str:
-    return VERDICTS[result["status"]] + (": " + ", ".join(result["flags"]) if result["flags"] else "")
+def _known(values: FullResult | FlexibleWall, forms: Sequence[tuple[str, str]]) -> str:
+    return ", ".join(form.format(values.get(key)) for key, form in forms if values.get(key) is not None)
 
 
 def _in_ascii(words: str) -> str:
     """Our own signs, for a console that lacks them."""
-    return words.replace("±", "+/-").replace("²", "2").replace("→", "->")
+    return words.replace("±", "+/-").replace("²", "2").replace("³", "3").replace("→", "->").replace("°", "")
 
 
 def _specimen_name(specimen: Specimen | Summary) -> str:
-    return " / ".join(
-        str(specimen.get(key)) for key in ("project", "boring", "sample", "number") if specimen.get(key)
-    )
+    names = map(specimen.get, ("project", "boring", "sample", "number", "stage"))
+    return " / ".join(str(name) for name in names if name)
 
 
 def summary_table(summaries: Sequence[Summary]) -> str:
-    rows = [["id", "date", "specimen", "method", "result", "verdict"]]
+    """A column that no test has anything in is left out."""
+    rows = [["id", "specification", "date", "job", "specimen", "method", "result", "verdict on the test"]]
     for test in summaries:
-        status = _verdict(test)
-        marks = {
-            "simulated": test["simulated"],
-            "corrected": test["corrected"],
-            "no end yet": not test["finished"],
-            "date in doubt": test["date_doubt"],
-            f"signed {test['signed'] and test['signed']['report_number']}": test["signed"],
-        }
-        status += "".join(f" ({mark})" for mark, applies in marks.items() if applies)
-        method = _METHODS.get(test["method"] or "", "-")
-        rows.append(
-            [test["id"], local_time(test["date"]), _specimen_name(test), method, k_text(test), status]
-        )
-    return table(rows)
+        limits = test["specification"]
+        row = [test["id"], f"{headline(test)} ({limit_words(limits)})" if limits else "", date_words(test)]
+        row += [test["job"] or "", _specimen_name(test), method_name(test) or "-", k_text(test)]
+        rows.append([*row, quality_words(test) + "".join(f" ({mark})" for mark in marks(test))])
+    filled = [any(column) for column in zip(*rows[1:], strict=True)] or [True] * len(rows[0])
+    return table([list(compress(row, filled)) for row in rows])
 
 
 def format_result(result: FullResult, determinations: bool = True) -> str:
     specimen = result.get("specimen") or {}
-    title = [
-        result.get("id"),
-        _METHODS.get(result["method"] or ""),
-        result.get("date") and local_time(result["date"]),
-    ]
-    sizes = ", ".join(
-        form.format(result.get(key)) for key, form in _SPECIMEN_SIZES if result.get(key) is not None
-    )
+    wall = result["flexible_wall"]
+    method = flexible_wall.method_words(wall) if wall else method_name(result)
+    title = [result.get("id"), method, result.get("date") and date_words(result)]
+    sizes = _known(result, _SPECIMEN_SIZES) + ", after consolidation" * bool(wall)
     rows = [
+        ("WITHDRAWN", "This test is left out of lists, exports and summaries." * result["withdrawn"]),
+        ("Specification", headline(result).upper()),
+        *(("", sentence) for sentence in re.split(r"(?<=\.) ", _in_ascii(rule_words(result)))),
         ("Test", ", ".join(filter(None, [*title, "SIMULATED" * result["simulated"]]))),
         ("Specimen", _specimen_name(specimen)),
         ("", specimen.get("description")),
         ("Size", sizes),
         ("Result", k_text(result) + (" (95 % interval)" if result["u95_cm_s"] else "")),
     ]
-    if as_tested := state.at_test_temperature(result):
+    if wall:
+        rows.append(("Progress", flexible_wall.progress_words(result)))
+        rows += [("Pressures", _known(wall, _WALL_PRESSURES)), ("Checks", _known(wall, _WALL_CHECKS))]
+    elif as_tested := state.at_test_temperature(result):
         rows.append(("", f"{format_k(as_tested[0])} cm/s at the test's {as_tested[1]:.1f} C"))
-        if result["ref_temp_c"] != 20:
-            rows.append(
-                ("", f"{format_k(result['k_ref_cm_s'], result['u95_cm_s'])} cm/s at {result['ref_temp_c']} C")
-            )
+    if result["k_ref_cm_s"] and result["ref_temp_c"] != 20:
+        k_text_at_reference = format_k(result["k_ref_cm_s"], result["u95_cm_s"])
+        rows.append(("At reference", f"{k_text_at_reference} cm/s at {result['ref_temp_c']} C"))
     if len(result["segments_cm_s"] or ()) > 1:
         rows.append(
             (
@@ -132,13 +145,14 @@ def format_result(result: FullResult, determinations: bool = True) -> str:
             ("Time", f"{duration(result['measuring_s'])} measuring, {duration(result['total_s'])} in all")
         )
     rows += [(label, _in_ascii(words)) for label, words in findings(result, lambda k: f"{format_k(k)} cm/s")]
-    rows.append(("Verdict", VERDICTS[result["status"]]))
+    sound = ": it was sound, which is no verdict on the soil" * (result["status"] == "ok")
+    rows.append(("Verdict", QUALITY[result["status"]] + sound))
     for label, names in (("Flag", result["flags"]), ("Note", state.other_notes(result))):
         rows += [(label, f"{describe(name)[0]} ({name}). {describe(name)[1]}") for name in names]
     rows.append(("Likely slip", result["sr_slip"]))
     text = table([row for row in rows if row[1]])
     if determinations and result["determinations"]:
-        text += "\n\n" + _determination_table(result["determinations"])
+        text += "\n\n" + _determination_table(result["determinations"], wall is not None)
     return text
 
 
@@ -149,14 +163,16 @@ def format_reading(result: FullResult) -> str:
     )
 
 
-def _determination_table(determinations: Sequence[Determination]) -> str:
-    columns = [c for c in _DETERMINATION_COLUMNS if any(row.get(c[1]) is not None for row in determinations)]
+def _determination_table(determinations: Sequence[Determination], are_intervals: bool) -> str:
+    possible = _INTERVAL_COLUMNS if are_intervals else _DETERMINATION_COLUMNS
+    columns = [c for c in possible if any(row.get(c[1]) is not None for row in determinations)]
     if any(row.get("taps_cm") for row in determinations):
         columns.insert(0, ("between taps cm", "net_head_cm", ".2f"))
     rows = [["#", *(title for title, _, _ in columns), ""]]
     for number, row in enumerate(determinations, 1):
         cells = ["-" if row.get(key) is None else format(row.get(key), form) for _, key, form in columns]
-        remark = f"left out: {row['left_out']}" if row.get("left_out") else "" if row["used"] else "not used"
+        remark = flexible_wall.standing(row) if are_intervals else "" if row["used"] else "not used"
+        remark = f"left out: {row['left_out']}" if row.get("left_out") else remark
         rows.append([str(number), *cells, remark])
     return table(rows)
 
@@ -164,20 +180,22 @@ def _determination_table(determinations: Sequence[Determination]) -> str:
 def format_entry(entry: Entry, original: bool = False) -> str:
     """The result, and where it came from."""
     test = entry.test
-    origin = entry.source_name or f"board {entry.board}, firmware {test.get('firmware', 'unknown')}"
+    file_name = entry.sheets[0 if original else -1][0]
+    origin = file_name or f"board {entry.board}, firmware {test.get('firmware', 'unknown')}"
     rows = [("Source", origin), ("Apparatus", state.apparatus_words(test))]
     if not test.get("finished", True):
         rows.append(("No end", "It was cut short, or was still running when last pulled."))
     rows += [("Detail", line) for line in str(test.get("detail") or "").splitlines()]
-    specimen = entry.original["specimen"] if original else test["specimen"]
+    result = entry.original_result if original else entry.result
+    specimen = result["specimen"]
+    rows += [(details.DETAILS[key].field.label, str(result.get(key))) for key in _DERIVED if result.get(key)]
     rows += [
         (detail.field.label, f"{details.shown(specimen, key)} {detail.field.unit}")
-        for key, detail in (details.PAPERWORK | details.WEIGHINGS).items()
-        if specimen.get(key) and key != "remarks"
+        for key, detail in (details.PAPERWORK | details.WEIGHINGS | details.INDEX).items()
+        if specimen.get(key) and key not in ("remarks", *_DERIVED)
     ]
     if not original:
         rows += _history(entry)
-    result = entry.original_result if original else entry.result
     return "\n\n".join(
         [format_result(result), table(rows), *[format_reading(result)] * bool(result["read_as"])]
     )
@@ -186,15 +204,18 @@ def format_entry(entry: Entry, original: bool = False) -> str:
 def _history(entry: Entry) -> list[tuple[str, str]]:
     others = {"As first recorded": entry.original_result if entry.corrections else None}
     others["With none left out"] = entry.result_with_all
-    rows = [(label, f"{k_text(result)}, {_verdict(result)}") for label, result in others.items() if result]
+    rows = [
+        (label, f"{k_text(result)}, {quality_words(result)}") for label, result in others.items() if result
+    ]
     for count, correction in enumerate(entry.corrections):
-        what = _in_ascii(describe_change(correction["change"], entry.as_of(count).test["specimen"]))
+        what = _in_ascii(entry.change_words(count))
         when = local_time(correction["when"]) + (f" by {correction['by']}" if correction["by"] else "")
-        rows.append(("Corrected", f"{when}: {what} ({correction['reason']})"))
+        label = "Saved again" if "version" in correction["change"] else "Corrected"
+        rows.append((label, f"{when}: {what} ({correction['reason']})"))
     rows += [("Issued", signature_words(issue)) for issue in entry.issues]
     if entry.issues and not entry.signed:
         rows.append(
-            ("Draft", f"Corrected since then. Signing issues revision {entry.issues[-1]['revision'] + 1}.")
+            ("Draft", f"Changed since then. Signing issues revision {entry.issues[-1]['revision'] + 1}.")
         )
     return rows
 
@@ -211,7 +232,7 @@ def format_status(status: Status) -> str:
     if status.get("prompt"):
         parts.append(f"waiting: {status['prompt']}")
     if (k20 := status.get("k20_cm_s")) and status["state"] == "running":  # afterwards it needs its verdict
-        parts.append(_k20_text(k20, status.get("u95_cm_s")))
+        parts.append(k20_text(k20, status.get("u95_cm_s")))
     if (left_s := status.get("left_s")) is not None:
         parts.append(duration(left_s) + " left")
     for key, form in (("head_cm", "head {:.1f} cm"), ("flow_ml_s", "{:.3g} ml/s"), ("temp_c", "{:.1f} C")):

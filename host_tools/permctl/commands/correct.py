@@ -28,6 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--gs-assumed", action="store_true", help="Gs was not measured")
     add_specimen_options(parser, "for the report", details.PAPERWORK)
     add_specimen_options(parser, "weighings, which give the degree of saturation", details.WEIGHINGS)
+    add_specimen_options(parser, "the specification; `permctl job` sets a whole job's", details.SPECIFICATION)
+    add_specimen_options(parser, "a sand's loosest and densest states", details.INDEX)
+    whole = parser.add_argument_group("the whole test").add_mutually_exclusive_group()
+    whole.add_argument("--withdraw", action="store_true", help="take it out of lists and exports")
+    whole.add_argument("--reinstate", action="store_true", help="bring a withdrawn test back")
     rows = parser.add_argument_group("determinations, by their number in `permctl show`")
     for option in ("--leave-out", "--restore"):
         rows.add_argument(option, type=int, nargs="+", action="extend", default=[], metavar="N")
@@ -38,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from permctl.archive import Archive
     from permctl.archive.lasting import density_question
+    from permctl.archive.words import brought_in_words
     from permctl.commands._terminal import format_entry
 
     with Archive(args.data, create=False) as archive:
@@ -50,6 +56,10 @@ def run(args: argparse.Namespace) -> None:
         print_json(entry.result)
     else:
         print(format_entry(entry))
+    if numbers := [n for n in entry.result["brought_in"] if n not in before.result["brought_in"]]:
+        warn(brought_in_words(numbers))
+    if args.withdraw and entry.issues:
+        warn(f"report {entry.issues[-1]['report_number']} was issued with this test; tell whoever has it")
     if details.is_bare_zero(args.depth_m or ""):
         warn(details.SURFACE_HINT)
     if entry.result["void_ratio"] != before.result["void_ratio"] and (
@@ -71,6 +81,8 @@ def _changes(args: argparse.Namespace, entry: "Entry") -> "list[Change]":
     changes += [{"restore": n} for n in args.restore]
     if args.recompute:
         changes.append({"recompute": VERSION})
+    if args.withdraw or args.reinstate:
+        changes.append({"withdraw": args.withdraw})
     if not changes:
         raise UserError("say what to change, such as --length 13.4 or --leave-out 2")
     return changes

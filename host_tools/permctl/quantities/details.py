@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple, cast
 
 from permctl.errors import UserError
-from permctl.quantities.numbers import parse_quantity, tidy
+from permctl.quantities.numbers import exponent_form, parse_quantity, tidy
 from permctl.quantities.text import quoted
 from permctl.quantities.units import FACTORS
 from permeameter.record_types import Json, Specimen
@@ -17,6 +17,8 @@ SURFACE_HINT = "a depth of 0 is stored as unknown; write 0m for a sample taken a
 
 _ON_RIG = dict(SPECIMEN)
 _MAX_NAME = 200
+_K_LIMITS = (1e-13, 1000)
+_RELATIVE = "For the relative density"
 
 
 class Detail(NamedTuple):
@@ -38,6 +40,12 @@ def _weighed(key: str, label: str, hint: str) -> dict[str, Detail]:
     option, _, unit = key.replace("_", "-").rpartition("-")
     unit, limits = ("g", (0.01, 999_999)) if unit == "g" else ("%", (0.01, 1500))
     return {key: Detail(option, Field(label, 0, unit, limits, 2, "unknown"), hint)}
+
+
+def _optional(
+    key: str, option: str, label: str, unit: str, limits: tuple[float, float], hint: str
+) -> dict[str, Detail]:
+    return {key: Detail(option, Field(label, 0, unit, limits, 3, "none"), hint)}
 
 
 NAMING = (
@@ -73,7 +81,9 @@ PAPERWORK = (
     | _text("received", "Received", "The day, such as 2026-03-31")
     | _text("condition", "Condition", "Of the sample, as received", is_prose=True)
     | _text("preparation", "Preparation", "How the specimen was made", is_prose=True)
-    | _text("water", "Water used", "Such as de-aired tap water")
+    | _text("water", "Permeant", "Such as de-aired tap water")
+    | _text("technician", "Technician", "Who ran the test")
+    | _text("equipment", "Equipment", "The cell, burettes and gauges that were used")
     | _text("remarks", "Remarks", "Deviations from the method", is_prose=True)
 )
 WEIGHINGS = (
@@ -85,7 +95,18 @@ WEIGHINGS = (
     | _weighed("cell_water_g", "Cell with water", "Full of water alone")
     | _weighed("cell_soil_water_g", "Cell with soil and water", "As it was tested")
 )
-DETAILS = NAMING | SIZE | SET_UP | PAPERWORK | WEIGHINGS
+SPECIFICATION = (
+    _optional("k_max_cm_s", "k-max", "Greatest k", "cm/s", _K_LIMITS, "At 20 °C, such as 1e-7 for a liner")
+    | _optional("k_min_cm_s", "k-min", "Least k", "cm/s", _K_LIMITS, "At 20 °C, such as 1e-2 for a drain")
+    | _text("standard", "Standard ordered", "As the client names it")
+)
+INDEX = (
+    _optional("min_density_g_cm3", "min-density", "Least dry density", "g/cm3", (0.1, 5), _RELATIVE)
+    | _optional("max_density_g_cm3", "max-density", "Greatest dry density", "g/cm3", (0.1, 5), _RELATIVE)
+    | _optional("e_min", "e-min", "Least void ratio", "", (0.05, 10), "In place of the two densities")
+    | _optional("e_max", "e-max", "Greatest void ratio", "", (0.05, 10), "In place of the two densities")
+)
+DETAILS = NAMING | SIZE | SET_UP | PAPERWORK | WEIGHINGS | SPECIFICATION | INDEX
 ON_RIG = [key for key in DETAILS if key in _ON_RIG]
 MARKS = {"at_surface": "At the surface", "gs_measured": "Gs measured"}  # each is true or false
 
@@ -134,6 +155,15 @@ def is_bare_zero(depth: str) -> bool:
     return bool(re.fullmatch(r"0*[.,]?0+[.,]?", tidy(depth.strip())))
 
 
+def check(values: Mapping[str, object]) -> None:
+    """For values that a program gives, which have not been through `parse`."""
+    for key, value in values.items():
+        if key not in DETAILS and key not in MARKS:
+            raise UserError(f"there is nothing called {key} to set")
+        if problem := complaint(key, value):
+            raise UserError(f"{MARKS.get(key) or DETAILS[key].field.label} must be {problem}")
+
+
 def complaint(key: str, value: object) -> str:
     """What the value must be, or nothing for a good one."""
     if key in MARKS:
@@ -154,6 +184,8 @@ def shown(specimen: Specimen, key: str) -> str:
         return "0 m"
     if not value:
         return str(choices[0]) if choices else ""
+    if key in SPECIFICATION and not isinstance(value, str):
+        return exponent_form(cast(float, value))
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
@@ -182,6 +214,6 @@ def _number(text: str, field: Field, what: str) -> float:
     dimension = next((name for name, units in FACTORS.items() if unit in units), "number")
     signed = tidy(text)
     value = parse_quantity(signed.removeprefix("-") if text else "0", dimension, unit, what)
-    value = round(value / FACTORS[dimension][unit], 9) if unit else value
+    value = float(f"{value / FACTORS[dimension][unit]:.12g}") if unit else value
     value = -value if signed.startswith("-") else value
     return int(value) if value == int(value) and not field.decimals else value

@@ -13,6 +13,8 @@ _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.A)  # 1,250: a thousand
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.A)
 _CLOCK = re.compile(r"(?:(\d{1,6}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)", re.A)
 _WITH_UNIT = re.compile(r"(.*?\d\.?) ?([^\d\s.,:+-][^\d]*[23]?)", re.S)
+_TIMES_TEN = re.compile(r"(?<=\d) ?[xX×*·] ?10(?:\^|(?=[-⁻]))([-⁻]?[\d⁰¹²³⁴⁵⁶⁷⁸⁹]+)")  # as in 1 x 10^-7
+_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -22,6 +24,12 @@ def tidy(text: str) -> str:
         return text
     text = re.sub(r"[^²³¹⁰-₟]+", lambda run: unicodedata.normalize("NFKC", run[0]), text)
     return text.replace("−", "-").replace("’", "'").strip(" \u200b\ufeff")
+
+
+def exponent_form(value: float) -> str:
+    """Such as 2.5e-7, with no more digits than it needs."""
+    digits, _, exponent = f"{value:.5e}".partition("e")
+    return f"{digits.rstrip('0').rstrip('.')}e{int(exponent)}"
 
 
 def split_unit(text: str) -> tuple[str, str]:
@@ -82,8 +90,8 @@ def parse_clock(text: str, unit: str) -> float:
 
 def parse_quantity(text: str, dimension: str, bare_unit: str | None, what: str) -> float:
     """An option's value, such as "15.21 lb", in the units used inside. `what` names it in a message."""
-    typed = tidy(text.strip())
-    match = re.fullmatch(r"([-+\d.,]+)\s*([a-zA-Z]+/.+)", typed)
+    typed = _TIMES_TEN.sub(lambda match: "e" + match[1].translate(_RAISED), tidy(text.strip()))
+    match = re.fullmatch(r"([-+\d.,]+(?:[eE][-+]?\d+)?)\s*([a-zA-Z]+/.+)", typed)
     number, suffix = (match[1], match[2]) if match else split_unit(typed)
     try:
         value = parse_number(number, {"."}, may_be_thousands=False)

@@ -34,6 +34,16 @@ def gs_is_assumed(test: SoilTest) -> bool:
     return not by_hand and abs(specimen["gs"] - _DEFAULT_GS) < 1e-4
 
 
+def relative_density_pct(result: Result, specimen: Specimen) -> float | None:
+    """Where the specimen lies between its soil's loosest state, at 0, and its densest, at 100."""
+    density, e = result.get("dry_density_g_cm3"), result.get("void_ratio")
+    least, most = specimen.get("min_density_g_cm3") or 0, specimen.get("max_density_g_cm3") or 0
+    if density and 0 < least < most:
+        return 100 * most * (density - least) / (density * (most - least))
+    least, most = specimen.get("e_min") or 0, specimen.get("e_max") or 0
+    return 100 * (most - e) / (most - least) if e is not None and 0 < least < most else None
+
+
 def rig_kind(test: SoilTest) -> str | None:
     """`full` or `kit`, or None for readings from a sheet. The first release had only the full rig."""
     settings = test.get("settings")

@@ -19,6 +19,11 @@ def plain(value: object) -> str:
     return "".join(" " if unicodedata.category(c) in ("Cc", "Cs") or c in _BIDI_CONTROLS else c for c in text)
 
 
+def folded(text: object) -> str:
+    """For comparing names, whatever their case."""
+    return unicodedata.normalize("NFKC", str(text)).casefold().strip()
+
+
 def quoted(cell: Cell) -> str:
     """A cell for a message: short, and without control characters."""
     text = cell_text(cell)

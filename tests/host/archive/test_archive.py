@@ -1,4 +1,5 @@
 import json
+import re
 import sqlite3
 from contextlib import closing
 
@@ -30,6 +31,11 @@ def archive():
 def change_file(archive, statement):
     with closing(sqlite3.connect(archive.folder / "archive.sqlite")) as connection, connection:
         connection.execute(statement)
+
+
+def change_rows(archive, statement):
+    with archive.transaction():
+        archive.database.rows(statement)
 
 
 def test_saving_a_sheet_twice_adds_nothing(archive):
@@ -90,6 +96,25 @@ def test_tests_are_found_by_project_day_and_word(archive):
     assert found(text="\udcff") == []
 
 
+def test_a_search_finds_what_a_list_shows_and_only_where_a_word_begins(archive, capsys):
+    dam = archive.add_sheet(sheet("2026-03-30", job="J-7", k_max_cm_s=1), "a.csv")
+    canal = sheet("2026-03-31T23:30", project="Amsterdam", job="J-70", k_max_cm_s=1e-7)
+    canal["readings"][0]["volume_ml"] *= 2
+    canal = archive.correct(archive.add_sheet(canal, "b.csv"), {"leave_out": 1}, "spilt").id
+    assert main(["list"]) == 0
+    out = capsys.readouterr().out
+    assert "12:00" not in out and "23:30" in out and "_" not in out
+
+    def found(**terms):
+        return [test["id"] for test in archive.find(**terms)]
+
+    for test_id, line in zip([canal, dam], out.splitlines()[1:], strict=True):
+        assert found(text=re.sub(r"\+/- \S+ %", "", line)) == [test_id]
+    assert found(text="Dam") == found(project="dam") == found(job="j-7") == found(text="meets") == [dam]
+    assert not found(text="signed") and found(text="unsigned") == [canal, dam]
+    assert (archive.projects(), archive.jobs()) == (["Amsterdam", "Dam"], ["J-7", "J-70"])
+
+
 def test_an_id_never_stands_for_another_test(archive):
     board = Board()
     for _ in range(12):
@@ -99,14 +124,14 @@ def test_an_id_never_stands_for_another_test(archive):
     for name in ("", "r", first + "3", "x"):
         with pytest.raises(UserError):
             archive.get(name)
-    change_file(archive, "DELETE FROM tests WHERE id LIKE '%-1' OR id LIKE '%-10' OR id LIKE '%-11'")
+    change_rows(archive, "DELETE FROM tests WHERE id LIKE '%-1' OR id LIKE '%-10' OR id LIKE '%-11'")
     with pytest.raises(UserError, match="nearest"):
         archive.get(first)
 
 
 def test_a_new_release_computes_the_summaries_again(archive):
     archive.add_sheet(sheet(), "a.csv")
-    change_file(archive, "UPDATE tests SET summary = '{}'")
+    change_rows(archive, "UPDATE tests SET summary = '{}'")
     change_file(archive, "UPDATE meta SET value = '0.0.1'")
     with Archive() as reopened:
         assert reopened.find()[0]["k20_cm_s"] == pytest.approx(K_CM_S)

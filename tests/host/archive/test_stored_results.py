@@ -97,7 +97,7 @@ def test_an_old_archive_that_is_read_only_is_shown_and_left_alone(old, monkeypat
     before = (old / "archive.sqlite").read_bytes()
     monkeypatch.setattr(database.os, "access", lambda *_: False)  # root may write to anything
     assert shows_what_was_released(old)
-    with Archive(old) as archive, pytest.raises(UserError, match="readonly"):
+    with Archive(old) as archive, pytest.raises(UserError, match="read-only"):
         archive.add_sheet(SHEET, "a.csv")
     assert (old / "archive.sqlite").read_bytes() == before
 

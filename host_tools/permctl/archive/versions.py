@@ -1,0 +1,159 @@
+"""Whether a sheet is an earlier one saved again, and what a new version keeps of the corrections before it.
+
+Two tests taken for one would hide a result, whereas one test taken for two can be withdrawn. So a sheet is a
+version only if its readings bear that out. Its name, or its file's, is never enough.
+"""
+
+import copy
+import json
+from collections import Counter
+from collections.abc import Iterator
+from math import isclose
+from typing import cast
+
+from permctl.archive.digests import of_row
+from permctl.quantities.details import DETAILS
+from permctl.quantities.text import folded
+from permeameter.record_types import Json, Reading, SoilTest
+
+_OF_SPECIMEN = ("boring", "sample", "number", "sample_id")
+_NAMES = (*_OF_SPECIMEN, "project", "stage")
+_NOT_MEASURED = {"left_out", "clock", "series", "levels", "stage", "temp_c", "at_s", "u_fit"}
+_MARKED_ROWS = 3
+
+Row = tuple[tuple[str, float], ...]
+
+
+def _rows(reading: Reading) -> list[Row]:
+    """What was measured in it. A level series is one reading that grows, so each level is a row."""
+    if levels := reading.get("levels"):
+        return [(("time_s", float(time_s)), ("head_cm", float(head_cm))) for time_s, head_cm, *_ in levels]
+    return [tuple(sorted(_numbers(cast(Json, reading))))]
+
+
+def _numbers(values: Json) -> Iterator[tuple[str, float]]:
+    for key, value in values.items():
+        for place, each in enumerate(value if isinstance(value, list) else [value]):
+            if key not in _NOT_MEASURED and isinstance(each, int | float):
+                yield f"{key}{place or ''}", float(f"{each:.9g}")
+
+
+def rows_of(test: SoilTest, counted_only: bool = False) -> list[Row]:
+    readings = [each for each in test.get("readings") or () if not (counted_only and each.get("left_out"))]
+    return [row for reading in readings for row in _rows(reading)]
+
+
+def has_fewer(test: SoilTest, other: SoilTest, counted_only: bool = False) -> bool:
+    """Whether it has only some of the other's readings, and none of its own."""
+    return Counter(rows_of(test, counted_only)) < Counter(rows_of(other, counted_only))
+
+
+def _names(test: SoilTest) -> list[str]:
+    return [folded(test["specimen"].get(key) or "") for key in _NAMES]
+
+
+def _is_named(test: SoilTest) -> bool:
+    return any(test["specimen"].get(key) for key in _OF_SPECIMEN)
+
+
+def mark(*parts: object) -> int:
+    return of_row(json.dumps(parts))
+
+
+def marks(test: SoilTest, source_name: str) -> list[int]:
+    """Keys to look a sheet up by. It shares at least one with any sheet that `likeness` would accept."""
+    names, rows, file = _names(test), rows_of(test), folded(source_name)
+    found = [mark(names, None if _is_named(test) else file), mark(file, rows)]
+    return found + ([] if _is_named(test) else [mark(names, row) for row in rows[:_MARKED_ROWS]])
+
+
+def likeness(new: SoilTest, old: SoilTest, same_file: bool) -> float:
+    """Above 0 if they are one test, and the higher the surer."""
+    ours, theirs = rows_of(new), rows_of(old)
+    if not (ours and theirs):
+        return 0
+    if _names(new) != _names(old):  # a name may be filled in, but another name is another specimen
+        is_filled_in = all(a == b or not b for a, b in zip(_names(new), _names(old), strict=True))
+        return 0.5 if is_filled_in and same_file and ours == theirs else 0
+    shared = Counter(ours) & Counter(theirs)
+    share = shared.total() / min(len(ours), len(theirs))
+    # Every level series begins alike, and a laboratory may repeat one round figure in many tests.
+    telling = sum(dict(row).get("time_s") != 0 for row in shared)
+    if share >= 0.5 and telling >= 2:
+        return 1 + share
+    hints = 0 if _is_another_occasion(new, old) else _is_named(new) + same_file
+    if telling and ((share >= 0.5 and hints == 2) or (share == 1 and hints)):
+        return share
+    mended = _columns_mended(ours, theirs)
+    if mended is not None and hints and min(len({*ours}), len({*theirs})) >= 3:
+        return 0.4
+    return 0.3 if mended == 1 and hints == 2 else 0
+
+
+def _is_another_occasion(new: SoilTest, old: SoilTest) -> bool:
+    def facts(test: SoilTest) -> tuple[object, ...]:
+        specimen = test["specimen"]
+        return (test.get("sheet") or {}).get("date"), specimen.get("depth_m"), specimen.get("job")
+
+    return any(a and b and a != b for a, b in zip(facts(new), facts(old), strict=True))
+
+
+def _columns_mended(ours: list[Row], theirs: list[Row]) -> int | None:
+    """How many columns changed by one factor or one offset, as with a wrong unit or datum.
+
+    None if any changed in another way, as the readings of another test would.
+    """
+    pairs = [(dict(a), dict(b)) for a, b in zip(ours, theirs, strict=False)]
+    keys = [key for key in pairs[0][0] if all(key in a and key in b for a, b in pairs)]
+    changed = 0
+    for key in keys:
+        column = [(a[key], b[key]) for a, b in pairs]
+        x, y = max(column, key=lambda pair: abs(pair[0]))
+        scaled = all(isclose(a * y, b * x, rel_tol=1e-6) for a, b in column)
+        if not (scaled or all(isclose(a - b, x - y, rel_tol=1e-6) for a, b in column)):
+            return None
+        changed += any(a != b for a, b in column)
+    return changed if changed < len(keys) else None
+
+
+def carried_over(corrected: SoilTest, old: SoilTest, new: SoilTest) -> SoilTest:
+    """The new version with the old one's corrections, except where the sheet itself has changed since."""
+    test = copy.deepcopy(new)
+    now, before, after = (cast(Json, each["specimen"]) for each in (corrected, old, test))
+    is_resized = any(before.get(key) != after.get(key) for key in ("area_cm2", "diameter_cm"))
+    for key in [*now, *(before.keys() - now.keys())]:
+        is_changed = is_resized if key in ("area_cm2", "diameter_cm") else before.get(key) != after.get(key)
+        is_changed |= key == "gs_measured" and before.get("gs") != new["specimen"].get("gs")
+        if not is_changed and key in now:
+            after[key] = now[key]
+        elif not is_changed:
+            after.pop(key, None)
+    free = dict(enumerate(map(_rows, test.get("readings") or ())))
+    in_step = len(rows_of(old)) <= len(rows_of(new)) and not {*rows_of(old)} & {*rows_of(new)}
+    for place, (was, reading) in enumerate(zip(old.get("readings", []), corrected["readings"], strict=True)):
+        rows = _rows(was)
+        found = next((n for n, other in free.items() if other == rows), place if in_step else None)
+        if found is None or free.pop(found, None) is None or reading.get("left_out") == was.get("left_out"):
+            continue
+        test["readings"][found].pop("left_out", None)
+        if reading.get("left_out"):
+            test["readings"][found]["left_out"] = reading["left_out"]
+    return test
+
+
+def changed_details(old: SoilTest, new: SoilTest) -> list[str]:
+    return [
+        key for key in DETAILS if (old["specimen"].get(key) or None) != (new["specimen"].get(key) or None)
+    ]
+
+
+def reading_words(old: SoilTest, new: SoilTest) -> list[str]:
+    """What became of the readings from one version to the next."""
+    before, after = Counter(rows_of(old)), Counter(rows_of(new))
+    gone, come = (before - after).total(), (after - before).total()
+    counts = {"changed": min(gone, come), "added": come - gone, "removed": gone - come}
+    words = [f"{n} reading{'s' * (n > 1)} {what}" for what, n in counts.items() if n > 0]
+    temps = [[each.get("temp_c") for each in test.get("readings") or ()] for test in (old, new)]
+    if not gone and any(a != b for a, b in zip(*temps, strict=False)):
+        words.append("temperatures changed")
+    return words + ["the apparatus changed"] * (old.get("apparatus") != new.get("apparatus"))
