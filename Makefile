@@ -5,7 +5,7 @@ STUBS := micropython-rp2-rpi-pico-stubs==1.29.0.post1
 KICAD_PYTHON ?= /usr/bin/python3
 BENCHES ?= accuracy effects saturation kit verdicts scale_noise faults soak flash archive sheets calibration page guards
 
-.PHONY: setup dev demo lint test bench flash test-board diagrams pcb screens
+.PHONY: setup dev demo lint test bench flash uf2 test-board diagrams pcb screens
 
 # `setup` installs permctl and what it runs on. `dev` adds the tools that check it and draw its pictures.
 setup: .venv/ready
@@ -39,6 +39,9 @@ bench: dev
 
 flash: setup
 	$(BIN)/permctl install $(if $(PORT),--port $(PORT))
+
+uf2: setup
+	$(BIN)/python hardware/make_uf2.py
 
 test-board: dev
 	$(if $(UF2),,$(error Give the MicroPython image for a Pico: make test-board UF2=<file>))

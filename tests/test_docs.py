@@ -64,7 +64,7 @@ def test_every_command_and_make_target_that_is_named_exists():
     targets = set(re.findall(r"^([\w-]+):", text_of("Makefile"), re.M))
     for page in PAGES:
         assert set(re.findall(r"(?:`|^|bin/)permctl ([a-z]+)", text_of(page), re.M)) <= set(COMMANDS), page
-        assert set(re.findall(r"(?:`|^)make ([a-z-]+)", text_of(page), re.M)) <= targets, page
+        assert set(re.findall(r"(?:`|^)make ([a-z0-9-]+)", text_of(page), re.M)) <= targets, page
 
 
 def test_the_readme_leads_to_every_page():

@@ -26,6 +26,7 @@ class Pico:
         self.protocol, self.board, self.state = wire.VERSION, "e661385283457925", "idle"
         self.machine = "Raspberry Pi Pico with RP2040"
         self.stop_held = False
+        self.frozen = None  # the stamp of an image's firmware
         self.on_command = lambda code: code
         self.now_s, self.bites = 0.0, 0
         self.flash.on_stall = lambda stall_us: self.sleep(stall_us / 1e6)
@@ -35,8 +36,10 @@ class Pico:
         self.flash.power_on()
         self._port, self._bites_at_s, self._typed, self.name = None, None, b"", self.next_name
         self.running = "prompt"
-        if self.flash.exists("main.py") and not self.stop_held:
-            self.running = "firmware" if b"permeameter" in self.flash.get("main.py") else "other"
+        if (self.frozen or self.flash.exists("main.py")) and not self.stop_held:
+            self.running = (
+                "firmware" if self.frozen or b"permeameter" in self.flash.get("main.py") else "other"
+            )
             self._start_watchdog(5000)
 
     def monotonic(self):
@@ -113,6 +116,7 @@ class Pico:
             "hashlib": hashlib,
             "machine": SimpleNamespace(WDT=self._start_watchdog, reset=self.reset),
             "os": os,
+            "permeameter_image": SimpleNamespace(STAMP=self.frozen),
             "sys": SimpleNamespace(platform=self.platform, implementation=implementation),
             "time": SimpleNamespace(sleep_ms=lambda ms: self.sleep(ms / 1000)),
         }

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ from permctl.cli import main
 from permctl.errors import UserError
 from permctl.firmware_files import firmware_files
 from permctl.install.build import build
+from permctl.install.image import stamp
 from permctl.link import ports
 from permctl.twin import RigSpec, Twin
 from tests.host.pico_console import URL, Pico
@@ -269,3 +271,29 @@ def test_the_simulated_rig_is_left_running(install):
     pico.board = b"TWIN0001".hex()
     status, said = install(pico)
     assert status == 0 and "simulated" in said and not pico.flash.operations
+
+
+def with_image(files, frozen):
+    board = Path(__file__).parents[2] / "hardware/image/board/mpconfigboard.h"
+    pico = holding(files)
+    pico.machine = re.search(r'BOARD_NAME "(.*)"', board.read_text("utf-8"))[1] + " with RP2040"
+    pico.version, pico.frozen = (1, 25, 0, ""), tuple(frozen)
+    pico.reset()
+    return pico
+
+
+@pytest.mark.parametrize("own", [{}, {"main.py": b"blink()"}])
+def test_under_an_image_of_this_firmware_only_the_old_files_go(install, own):
+    pico = with_image(OLD | KEPT | own, stamp())
+    status, said = install(pico)
+    assert status == 0 and "already holds" in said and "can hang" not in said
+    assert files_on(pico) == KEPT | own and not pico.flash.exists("permeameter")
+    assert pico.running == "firmware" and not pico.bites
+
+
+@pytest.mark.parametrize("change", [{"version": "0.1.9"}, {"sources_sha256": "0" * 64}])
+def test_an_image_of_other_firmware_is_never_called_updated(install, change):
+    pico = with_image(OLD | KEPT, stamp()._replace(**change))
+    status, said = install(pico)
+    assert status == 2 and "make uf2" in said and change.get("version", "another build") in said
+    assert pico.running == "firmware" and not pico.flash.operations

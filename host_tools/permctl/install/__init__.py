@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 
 from permctl.errors import UserError
+from permctl.install import image
 from permctl.install.build import build
 from permctl.install.console import Console, Interpreter, TransportError
 from permctl.install.update import Update
@@ -106,23 +107,51 @@ def _update(
     on_progress: Callable[[int, int], None],
 ) -> None:
     try:
-        _check(interpreter, files)
-        if interpreter.version < _HANGS_BEFORE:
-            say(
-                f"Warning: MicroPython {interpreter.release} can hang if the USB cable is pulled during a "
-                f"reply, which ends the test. Put {_RECOMMENDED} on the board; its records will stay."
-            )
-        console.take_over()
-        update = Update(console, files)
-        if update.is_needed:
-            update.check_room()
-            update.apply(say, on_progress)
+        if interpreter.machine.startswith(image.MACHINE):
+            _tidy_under_image(console, say)
+        else:
+            _copy_files(console, interpreter, files, say, on_progress)
     except UserError:
         with suppress(TransportError, OSError):
             console.restart()  # what ran before runs again
         raise
-    say(f"All {len(files)} files on the board match. Restarting it.")
     console.restart()
+
+
+def _copy_files(
+    console: Console,
+    interpreter: Interpreter,
+    files: dict[str, bytes],
+    say: Callable[[str], None],
+    on_progress: Callable[[int, int], None],
+) -> None:
+    _check(interpreter, files)
+    if interpreter.version < _HANGS_BEFORE:
+        say(
+            f"Warning: MicroPython {interpreter.release} can hang if the USB cable is pulled during a "
+            f"reply, which ends the test. Put {_RECOMMENDED} on the board; its records will stay."
+        )
+    console.take_over()
+    update = Update(console, files)
+    if update.is_needed:
+        update.check_room()
+        update.apply(say, on_progress)
+    say(f"All {len(files)} files on the board match. Restarting it.")
+
+
+def _tidy_under_image(console: Console, say: Callable[[str], None]) -> None:
+    """Files would never run there, so none is copied, and those of an earlier install only take up room."""
+    frozen = image.Stamp(*console.value_of(image.STAMP_MODULE, "STAMP"))
+    if frozen != image.stamp():
+        which = f"another build of {VERSION}" if frozen.version == VERSION else frozen.version
+        raise UserError(
+            f"the board has firmware frozen into its image ({which}), which files cannot replace. Copy a new "
+            f"image from `make uf2` to it; or {_GET_MICROPYTHON}, and install again. Its records will stay"
+        )
+    console.take_over()
+    if removed := Update(console, {}).remove_firmware():
+        say(f"Deleted {removed} files of an earlier install, to make room for records.")
+    say("The board's image already holds this firmware. Restarting it.")
 
 
 def _check(interpreter: Interpreter, files: dict[str, bytes]) -> None:

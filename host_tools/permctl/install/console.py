@@ -81,6 +81,9 @@ class Console:
         except (SyntaxError, ValueError):
             raise TransportError("its answer was garbled") from None
 
+    def value_of(self, module: str, name: str) -> Any:
+        return self._ask(f"__import__({module!r}).{name}")
+
     def _do(self, statements: str) -> None:
         self._transport.exec("feed()\n" + statements)
 

@@ -73,10 +73,7 @@ class Update:
                 say(f"Kept another program's {name} on the board as {kept}.")
             elif name == _MAIN and name in self._found:
                 console.remove(name)
-        for path in self._stale:
-            console.remove(path)
-        for folder in sorted(self._folders - self._wanted_folders, reverse=True):
-            console.remove(folder, is_folder=True)
+        self._remove(self._stale)
         for folder in sorted(self._wanted_folders - self._folders):
             console.make_folder(folder)
         paths = [path for path in self._changed if path not in (_BOOT, _MAIN)]
@@ -84,6 +81,20 @@ class Update:
         for done, path in enumerate(paths, 1):
             self._copy(path)
             on_progress(done, len(paths))
+
+    def remove_firmware(self) -> int:
+        """Gives the number of files removed. Another program's boot.py or main.py is left."""
+        starters = [name for name in (_MAIN, _BOOT) if name in self._found]
+        paths = [name for name in starters if self._console.mentions(name, _PACKAGE.encode())]
+        paths += [path for path in self._stale if path not in starters]
+        self._remove(paths)
+        return len(paths)
+
+    def _remove(self, paths: list[str]) -> None:
+        for path in paths:
+            self._console.remove(path)
+        for folder in sorted(self._folders - self._wanted_folders, reverse=True):
+            self._console.remove(folder, is_folder=True)
 
     def _copy(self, path: str) -> None:
         """Under its own name a file is always whole, and has been read back."""

@@ -1,0 +1,1 @@
+"""What `make uf2` adds to MicroPython."""
