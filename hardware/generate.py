@@ -5,7 +5,18 @@ import shutil
 import sys
 from pathlib import Path
 
-from drawing import cut_cell, cut_rig, kit_schematic, nets, pictures, plumbing, schematic, wiring
+from drawing import (
+    cut_cell,
+    cut_rig,
+    flexwall,
+    kit_schematic,
+    legs,
+    nets,
+    pictures,
+    plumbing,
+    schematic,
+    wiring,
+)
 
 HERE = Path(__file__).resolve().parent
 DIAGRAMS = {
@@ -21,6 +32,9 @@ DIAGRAMS = {
     "kit": pictures.kit,
     "kit-schematic": kit_schematic.diagram,
     "kit-wiring": wiring.kit_cables().svg,
+    "flexwall": flexwall.diagram,
+    "flexwall-wiring": wiring.flexwall().svg,
+    "sensor-legs": legs.diagram,
     "cut-cell": cut_cell.tube,
     "cut-caps": cut_cell.caps,
     "cut-funnel": cut_rig.funnel,

@@ -1,4 +1,4 @@
-"""Write the kit's circuit board to pcb/: a KiCad board, its Gerber and drill files, and a picture.
+"""Write the kit's circuit board to pcb/: KiCad's file, Gerber and drill files, a picture and a print.
 
 Run it with a Python that can import KiCad 6's pcbnew. Nothing is written unless KiCad's own rule check
 finds no error, no warning and no unrouted net.
@@ -78,6 +78,8 @@ def _place_parts(board: Any, nets: dict[str, Any]) -> None:
             hole.SetNumber(str(pad.number))
             if pad.net:
                 hole.SetNet(nets[pad.net])
+        for boss in shape.bosses:
+            _hole(part, place.on_board(boss), footprints.BOSS_HOLE_MM, footprints.BOSS_HOLE_MM)
     for number, at in enumerate(carrier.SCREWS, start=1):
         hole = _hole(_part(board, f"H{number}", "M3", at), at, carrier.SCREW_HOLE_MM, carrier.SCREW_HOLE_MM)
         hole.SetLocalClearance(pcbnew.FromMM(1.5))  # no copper under the screw's head
@@ -188,7 +190,7 @@ def write_picture(board: Any, folder: Path) -> None:
     width, height = (steps * footprints.STEP_MM for steps in carrier.SIZE)
     view = f"{MARGIN_MM} {MARGIN_MM} {width:g} {height:g}"
     svg = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="900" viewBox="{view}">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}mm" viewBox="{view}">',
         f'<rect x="{MARGIN_MM}" y="{MARGIN_MM}" width="{width:g}" height="{height:g}" fill="#0b3d1e"/>',
     ]
     for layer, colour in (("F.Cu", "#1d6b38"), ("F.Mask", "#d9b44a"), ("F.SilkS", "#ffffff")):
@@ -204,6 +206,27 @@ def write_picture(board: Any, folder: Path) -> None:
     (OUT / "carrier.svg").write_text("\n".join([*svg, "</svg>\n"]), encoding="utf-8")
 
 
+def write_print(board: Any, folder: Path) -> None:
+    """The outline, the holes and the lettering at full size, to lay the parts on."""
+    plotter = pcbnew.PLOT_CONTROLLER(board)
+    options = plotter.GetPlotOptions()
+    options.SetOutputDirectory(str(folder))
+    options.SetPlotFrameRef(False)
+    options.SetAutoScale(False)
+    options.SetScale(1)
+    options.SetDrillMarksType(options.NO_DRILL_SHAPE)
+    plotter.SetLayer(pcbnew.Edge_Cuts)
+    plotter.OpenPlotfile("print", pcbnew.PLOT_FORMAT_PDF, "Carrier board, full size")
+    for layer in ("Edge.Cuts", "F.Mask", "F.SilkS"):
+        plotter.SetLayer(board.GetLayerID(layer))
+        plotter.PlotLayer()
+    path = Path(plotter.GetPlotFileName())
+    plotter.ClosePlot()
+    # Blanks of the same length, because a PDF holds the offsets of its parts.
+    undated = re.sub(rb"/CreationDate \(.*?\)", lambda date: b" " * len(date[0]), path.read_bytes())
+    (OUT / "carrier.pdf").write_bytes(undated)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -214,6 +237,7 @@ def main() -> None:
         (OUT / path.name).write_bytes(path.read_bytes())
         write_gerbers(board, folder / "gerbers")
         write_picture(board, folder / "picture")
+        write_print(board, folder / "print")
     print(*(path.relative_to(OUT.parents[1]) for path in sorted(OUT.iterdir())), sep="\n")
 
 

@@ -99,10 +99,10 @@ ROUTES: list[tuple[str, list[Stop]]] = [
     (BACK, ["Q1.1", "R7.2"]),
     (BACK, ["J20.3", "J9.1", (9, 4.5), (9, 9.5), (8, 10.5), (6, 11), "J17.1", "J14.1"]),
     (BACK, ["J14.1", (3, 20), "SW1.2"]),
-    (BACK, ["SW1.2", (5.8, 32.75), (34.5, 32.75), (35.5, 31.75), (38.2, 26), "J10.3"]),
-    (BACK, [(12, 32.75), "SW2.2"]),
-    (BACK, [(19.5, 32.75), "SW3.2"]),
-    (BACK, [(29, 32.75), "SW4.2"]),
+    (BACK, ["SW1.2", (6.15, 33.1), (34.15, 33.1), (35.5, 31.75), (38.2, 26), "J10.3"]),
+    (BACK, [(12, 33.1), "SW2.2"]),
+    (BACK, [(19.5, 33.1), "SW3.2"]),
+    (BACK, [(29, 33.1), "SW4.2"]),
     (FRONT, ["J21.3", "J8.5"]),
     (BACK, ["J8.5", "R5.2"]),
     # 3V3 and VSYS
@@ -184,7 +184,7 @@ def labels() -> Iterator[Label]:
     yield from (
         Label("USB", (19.5, 2.4)),
         Label("U1 Pico", (19.5, 6), 1.5, True),
-        Label("Open permeameter kit, board 1", (19.5, 15), 1.2, True),
+        Label("Open permeameter kit, board 2", (19.5, 15), 1.2, True),
         Label("J9 HEAD", (12.4, 2), 1.0, True),
         Label("J19 LOAD", (27, 1.6)),
         Label("CELL", (27, 2.4)),

@@ -1,13 +1,20 @@
 """Workshop drawings of the funnel, the weirs, the scale, the vessel and the controller's box."""
 
+import math
+
 from .drafting import SOLID, View, page
+
+TUB_OUTSIDE, TOP_PLATE = 174, 180  # diameters
+# Along the load cell, from the middle of the plates.
+CELL_END, CELL_BOLT, STOP = 27.5, 20, 36
 
 _FITTINGS = "The holes suit common bulkhead fittings. Measure yours before you drill."
 
 
 def funnel() -> str:
     notes = f"""
-        Tube, floor and lid: acrylic. Cement the tube to the floor. The lid lies loose on top. The
+        Tube, floor and lid: acrylic. The bore must be 98 to 102, since the standpipe's is checked against
+        it. Cement the tube to the floor. The lid lies loose on top. The
         overflow's bore is 19, so water begins to spill 250 above the floor. Bend the float's bracket
         from stainless strip, 20 by 1, and hook it over the rim. Adjust it until the float trips 240
         above the floor. {_FITTINGS}
@@ -54,8 +61,10 @@ def funnel() -> str:
 def weir() -> str:
     notes = f"""
         Make two for the full rig, and one for the kit. Cement the cup and the collar to the floor: all
-        three are acrylic. Rub the cup's rim flat on abrasive paper, and leave it rough. It must be
-        level when mounted, since all heads are measured from it. Hang the floor from a bracket on two
+        three are acrylic. Rub the cup's rim flat on abrasive paper, and leave it rough. Wire a
+        band of stainless mesh round the outside, flush with the rim, to draw the water over. Nothing may
+        hang into the cup, where it would siphon the pool down. The rim must be level when mounted,
+        since all heads are measured from it. Hang the floor from a bracket on two
         M5 screws with a nut on each side, which set its height and level it. Cement a short spout into
         the drain, flush with the floor, so that no pool is left there. {_FITTINGS}
     """
@@ -84,6 +93,9 @@ def weir() -> str:
     for inside, outside, height in ((22, 25, 60), (50, 55, 45)):
         for sign in (-1, 1):
             side.box((sign * inside, 0), (sign * outside, height))
+    for sign in (-1, 1):
+        side.box((sign * 25, 35), (sign * 26.5, 60), "gray")
+    side.note((-26.5, 53), (-62, 60), "mesh")
     side.across((-25, 60), (25, 60), 70, "cup Ø{}")
     side.across((-55, 45), (55, 45), 85, "collar Ø{}")
     side.up((55, 0), (55, 45), 66)
@@ -94,57 +106,65 @@ def weir() -> str:
 
 def scale() -> str:
     notes = """
-        Both plates are aluminium. The notches clear the full rig's drain valve: leave them out for the
-        kit. The holes suit a TAL220B load cell. Measure yours before you drill. Its arrow points down,
-        and its leads leave at the fixed end. Use M5 screws, with nuts if its holes are not threaded,
-        and thread-locking compound so that the plates cannot swivel. Set the stop screw so that it just
-        touches with 5.5 kg on the top plate, and lock it with a nut.
+        Both plates are aluminium. The notches clear the full rig's drain valve. The kit needs neither,
+        and its top plate can be 120 square. The holes suit a TAL220B load cell: measure yours. Its arrow
+        points down, and its leads leave at the fixed end. Use M5 screws, with nuts if its holes are not
+        threaded, and thread-locking compound so that the plates cannot swivel. With 5.5 kg in the middle
+        of the top plate, turn the stop screw up until it just touches that plate, and lock it with a nut.
     """
-    sheet = page("Scale plates", (-1.5, 9.2), notes, (-1.5, -9.3))
-    for x, name, bolt, notch in (
-        (0, "Top plate, 3 thick", 95, (40, 20)),
-        (15, "Base plate, 6 thick", 55, (70, 35)),
-    ):
-        view = View(sheet, (x, 0), 18)
-        view.name((75, 148), name)
-        left, right, depth = 75 - notch[0] / 2, 75 + notch[0] / 2, notch[1]
-        view.outline(
-            (0, 0), (left, 0), (left, depth), (right, depth), (right, 0), (150, 0), (150, 120), (0, 120)
-        )
-        view.across((0, 120), (150, 120), 130)
-        view.up((0, 0), (0, 120), -10)
-        view.across((0, 60), (bolt, 60), 85)
-        view.across((0, 0), (left, 0), -12)
-        view.across((left, 0), (right, 0), -12)
-        view.up((right, 0), (right, depth), right + 8)
-        view.up((150, 0), (95, 60), 158)
-        if bolt == 95:
-            view.hole((bolt, 60), 5.5, (155, 100), "{}, countersunk\nfrom above")
-            continue
-        view.hole((bolt, 60), 5.5, (40, 45))
-        view.across((bolt, 60), (95, 60), 85)
-        view.hole((95, 60), 3.3, (155, 80), "drill {}, tap M4,\nfor the stop")
-        for corner in ((10, 10), (10, 110), (140, 10)):
-            view.circle(corner, 5.5)
-        view.hole((140, 110), 5.5, (155, 112), "4 holes {}, 10 from the edges,\nfor feet or a bracket")
-    _scale_from_the_side(View(sheet, (5, -7.2), 11))
+    sheet = page("Scale plates", (-1.5, 11), notes, (-1.5, -11))
+    _top_plate(View(sheet, (4, 3.3), 18))
+    _base_plate(View(sheet, (19, 3.3), 18))
+    _scale_from_the_side(View(sheet, (11, -9), 11))
     return sheet.svg()
 
 
+def _top_plate(view: View) -> None:
+    radius = TOP_PLATE / 2
+    view.name((0, 118), "Top plate, 3 thick")
+    start = math.asin(20 / radius)
+    angles = [start + (math.tau - 2 * start) * step / 90 for step in range(91)]
+    rim = [(radius * math.sin(angle), -radius * math.cos(angle)) for angle in angles]
+    view.outline(*rim, (-20, -40), (20, -40))
+    view.across((-radius, 0), (radius, 0), 100, "Ø{}")
+    view.line((0, -45), (0, 40), style="-.")
+    view.across((0, 0), (CELL_BOLT, 0), 25)
+    view.hole((CELL_BOLT, 0), 5.5, (95, 50), "{}, countersunk\nfrom above")
+    view.up((20, -40), (CELL_BOLT, 0), 45)
+    view.across((-20, -40), (20, -40), -65)
+
+
+def _base_plate(view: View) -> None:
+    view.name((0, 118), "Base plate, 6 thick")
+    view.outline((-75, -60), (-35, -60), (-35, -25), (35, -25), (35, -60), (75, -60), (75, 60), (-75, 60))
+    view.across((-75, 60), (75, 60), 70)
+    view.up((-75, -60), (-75, 60), -85)
+    view.across((-75, 0), (-CELL_BOLT, 0), 25)
+    view.across((-CELL_BOLT, 0), (STOP, 0), 25)
+    view.across((-75, -60), (-35, -60), -72)
+    view.across((-35, -60), (35, -60), -72)
+    view.up((35, -60), (35, -25), 43)
+    view.up((75, -60), (STOP, 0), 83)
+    view.hole((-CELL_BOLT, 0), 5.5, (-35, -15))
+    view.hole((STOP, 0), 3.3, (80, 20), "drill {}, tap M4,\nfor the stop")
+    for corner in ((-65, -50), (-65, 50), (65, -50)):
+        view.circle(corner, 5.5)
+    view.hole((65, 50), 5.5, (80, 52), "4 holes {}, 10 from the edges,\nfor feet or a bracket")
+
+
 def _scale_from_the_side(view: View) -> None:
-    view.name((75, 55), "Assembled, from the side")
-    view.box((0, 0), (150, 6))
-    view.box((49, 6), (61, 14), "gray")
-    view.box((47.5, 14), (102.5, 26.7), "orange")
-    view.box((89, 26.7), (101, 34.7), "gray")
-    view.box((0, 34.7), (150, 37.7))
-    view.box((93, -4), (97, 12.5), "white")
-    view.across((55, 26.7), (95, 34.7), 44)
-    view.across((47.5, 14), (102.5, 14), -13)
-    view.up((49, 6), (49, 14), -6, "spacer Ø12 × {}")
-    view.up((101, 26.7), (101, 34.7), 156, "spacer Ø12 × {}")
-    view.note((102.5, 20), (156, 20), "load cell")
-    view.note((97, 10), (156, 10), "stop screw")
+    view.name((0, 57), "Assembled, from the side")
+    view.box((-75, 0), (75, 6))
+    view.box((-CELL_BOLT - 6, 6), (-CELL_BOLT + 6, 14), "gray")
+    view.box((-CELL_END, 14), (CELL_END, 26.7), "orange")
+    view.box((CELL_BOLT - 6, 26.7), (CELL_BOLT + 6, 34.7), "gray")
+    view.box((-TOP_PLATE / 2, 34.7), (TOP_PLATE / 2, 37.7))
+    view.box((STOP - 2, -6), (STOP + 2, 34), "white")
+    view.across((-CELL_BOLT, 26.7), (CELL_BOLT, 34.7), 44)
+    view.across((-CELL_END, 14), (CELL_END, 14), -13)
+    view.up((-CELL_BOLT - 6, 6), (-CELL_BOLT - 6, 14), -81, "2 spacers Ø12 × {}")
+    view.note((-CELL_END, 22), (-81, 24), "load cell")
+    view.note((STOP + 2, 20), (81, 20), "stop screw, M4 × 40")
 
 
 def vessel() -> str:
@@ -168,11 +188,11 @@ def vessel() -> str:
     view.note((-60, -1), (-85, -25), "Ø21, drain")
     view.outline((-40, -45), (60, -45), (60, -36))
     view.across((-40, -45), (60, -45), -65)
-    view.up((60, -45), (60, -36), 75, "{}: wedge, 150 wide")
+    view.up((60, -45), (60, -36), 75, "{}: wedge, 120 wide")
 
     lid = View(sheet, (12.5, 5), 24)
     lid.name((0, 105), "Lid")
-    lid.circle((0, 0), 174, SOLID)
+    lid.circle((0, 0), TUB_OUTSIDE, SOLID)
     lid.hole((58, 0), 40, (90, 60), "{}, inflow")
     lid.across((0, 0), (58, 0), -35)
     return sheet.svg()

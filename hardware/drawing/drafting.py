@@ -10,9 +10,9 @@ SOLID = "#dfe7ec"
 _INK = "#0d47a1"
 
 
-def page(title: str, at: Point, notes: str, notes_at: Point) -> Sheet:
+def page(title: str, at: Point, notes: str, notes_at: Point, has_sizes: bool = True) -> Sheet:
     sheet = Sheet()
-    sheet.title(at, f"{title} (sizes in mm)")
+    sheet.title(at, f"{title} (sizes in mm)" if has_sizes else title)
     lines = textwrap.wrap(" ".join(notes.split()), 135)
     sheet.text((notes_at[0], notes_at[1] - 0.19 * len(lines)), "\n".join(lines))
     return sheet

@@ -10,6 +10,7 @@ Point = tuple[float, float]
 Line = tuple[Point, ...]
 
 STEP_MM = 2.54
+BOSS_HOLE_MM = 1.8
 
 
 class Footprint(NamedTuple):
@@ -18,6 +19,7 @@ class Footprint(NamedTuple):
     drill_mm: float
     body: Line  # the room that it takes on the board, which no other part may share
     marks: tuple[Line, ...]  # what is printed
+    bosses: tuple[Point, ...] = ()  # bare holes, for plastic pegs
 
 
 def rectangle(left: float, top: float, right: float, bottom: float) -> Line:
@@ -65,7 +67,8 @@ BUTTON = Footprint(
     1.3,
     rectangle(-2.95, -2.4, 2.95, 2.4),
     (
-        _arc(0, 1.4),
+        _arc(0, 1.2),
         *(((-2.4, 1.7 * side), (-2.4, 2.4 * side), (2.4, 2.4 * side), (2.4, 1.7 * side)) for side in (-1, 1)),
     ),
+    ((0, -4.5 / STEP_MM), (0, 4.5 / STEP_MM)),
 )

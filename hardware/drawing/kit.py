@@ -36,7 +36,8 @@ _BRIDGE = tuple((name, f"BRIDGE_{name}") for name, _, _ in nets.BRIDGE)
 PARTS = {
     "U1": Part("Pico", _HEADER),
     **_socket(nets.SCALE),
-    "J18": Part("HX711, bridge side", (*_BRIDGE, ("YLW", None))),
+    # The module has no pin at YLW, and that socket is plugged. Turned round, its VDD pin meets the plug.
+    "J18": Part("HX711, bridge side", (*_BRIDGE, ("PLUG (YLW)", None))),
     LOAD_CELL: Part("Load cell", _BRIDGE),
     **_socket(HEAD),
     **_socket(nets.PROBE),

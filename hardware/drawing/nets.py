@@ -53,11 +53,9 @@ SIGNALS = {
         f"Driven by SPI{pins.SCALE_SPI}: leave it unconnected, unless the inlet valve is fitted",
     ),
     "INLET": Signal(pins.INLET, "Optional output: high shuts the normally open inlet valve"),
-    "SENSOR_SDA": Signal(
-        pins.SENSOR_SDA, f"I2C{pins.SENSOR_I2C} data: head sensor, or the taps' multiplexer"
-    ),
+    "SENSOR_SDA": Signal(pins.SENSOR_SDA, f"I2C{pins.SENSOR_I2C} data: head sensor, or the multiplexers"),
     "SENSOR_SCL": Signal(pins.SENSOR_SCL, f"I2C{pins.SENSOR_I2C} clock"),
-    "MUX_RESET": Signal(pins.MUX_RESET, "Output: low resets the multiplexer; unused without taps"),
+    "MUX_RESET": Signal(pins.MUX_RESET, "Output: low resets the multiplexers of taps or flexible-wall cells"),
     "DISPLAY_SDA": Signal(
         pins.DISPLAY_SDA, f"I2C{pins.DISPLAY_I2C} data: display, and the optional DS3231 clock"
     ),
@@ -117,7 +115,13 @@ HEAD = Socket(
         ("MUX_RESET", "WH", "unused"),
     ),
 )
-PROBE = Socket("J10", "Probe", "DS18B20", 1.0, ((*_POWER_3V3, "VDD"), ("PROBE", "YE", "DQ"), _GROUND))
+PROBE = Socket(
+    "J10",
+    "Probe",
+    "DS18B20\nits leads' colours vary",
+    1.0,
+    ((*_POWER_3V3, "VDD (leg 3)"), ("PROBE", "YE", "DQ (leg 2)"), ("GND", "BK", "GND (leg 1)")),
+)
 GATE_BOARD = Socket(
     "J11",
     "Gate board",
@@ -167,6 +171,16 @@ CLOCK = Socket(
 # The HX711 board's name for each of the load cell's leads, the lead's colour, and what it carries.
 BRIDGE = (("RED", "RD", "E+"), ("BLK", "BK", "E−"), ("WHT", "WH", "S−"), ("GRN", "GN", "S+"))
 
+# The flexible-wall kit: each cell's multiplexer, and its sensors from channel 0 upwards.
+FLEXWALL_ADDRESSES = (0x70, 0x71, 0x72, 0x73)
+FLEXWALL_SENSORS = {
+    "Inflow level": "ABP2DRRT001PD2A3XX",
+    "Outflow level": "ABP2DRRT001PD2A3XX",
+    "Bias": "ABP2DRRT030PD2A3XX",
+    "Cell gauge": "ABP2DANT150PG2A3XX",
+    "Pore gauge": "ABP2DANT150PG2A3XX",
+}
+
 
 def header_nets() -> list[str | None]:
     """The net on each of the Pico's 40 pins, or None where nothing is joined to it."""
@@ -195,5 +209,13 @@ def pin_table() -> str:
         "| GPIO | Header pin | Net | Meaning |",
         "|---|---|---|---|",
         *rows,
+        "",
+        "Every pressure sensor is at 0x28. Flexible-wall cells 1 to 4 have multiplexers at "
+        + ", ".join(map(hex, FLEXWALL_ADDRESSES))
+        + ".",
+        "",
+        "| Channel | Flexible-wall sensor |",
+        "|---|---|",
+        *(f"| {channel} | {name} |" for channel, name in enumerate(FLEXWALL_SENSORS)),
     ]
     return "\n".join(lines) + "\n"

@@ -1,6 +1,6 @@
 """Labelled pictures for a reader who has never seen the apparatus."""
 
-from .scene import DARK, METAL, PIPE, SENSOR, Scene
+from .scene import DARK, METAL, SENSOR, WATER, Scene
 
 _MANIFOLD = 8.2
 _TAILWATER = 9.6
@@ -39,7 +39,8 @@ def _rig_supply(scene: Scene) -> None:
     scene.callout((3.1, 9.4), (-0.8, 9.4), "Feed valve")
     scene.callout((2.4, 4.15), (-0.8, 3.5), "Standpipe valve")
 
-    scene.standpipe((6, _MANIFOLD), 17.6, 14.2)
+    scene.hose((6, 6.2), (6, 5.9), (6.6, 5.9), (6.6, _MANIFOLD))
+    scene.standpipe((6, 6.2), 17.6, 14.2)
     for y in (15.3, 13, 11.4):
         scene.block((6, y), 0.6, 0.28, SENSOR)
     scene.callout((6.1, 17), (7, 17.3), "Standpipe", "Gives a falling head,\nfor silts and clays.")
@@ -50,9 +51,9 @@ def _rig_supply(scene: Scene) -> None:
 
 
 def _rig_specimen(scene: Scene) -> None:
-    scene.hose((6, _MANIFOLD), (6, 7.4))
-    scene.block((6, 7.2), 0.6, 0.5, SENSOR)
-    scene.callout((5.7, 7.2), (-0.8, 7.2), "Head sensor", "Reads the water pressure.")
+    scene.hose((3.4, _MANIFOLD), (3.4, 7.4))
+    scene.block((3.4, 7.2), 0.6, 0.5, SENSOR)
+    scene.callout((3.1, 7.2), (-0.8, 7.2), "Head sensor", "Reads the water pressure.")
     scene.hose((8.2, _MANIFOLD), (8.2, 2.5), (12.7, 2.5), (12.7, _TAILWATER - 0.7))
     scene.cell(8.2, 3.7, 6.6)
     scene.cock((8.2, 7.45))
@@ -90,22 +91,25 @@ def kit() -> str:
     scene = Scene()
     scene.box((-0.5, -0.25), (19, 0), METAL, METAL)
     _kit_supply(scene)
-    scene.hose((7, 7.4), (7, 0.5), (10.3, 0.5), (10.3, 7.5))
+    scene.hose((7, 7.6), (7, 0.5), (10.3, 0.5), (10.3, 7.5))
+    scene.three_way((7, 7.6))
+    scene.callout((6.8, 7.7), (0.6, 8.5), "Three-way cock", "Chooses funnel or standpipe.")
+    scene.hose((7, 6.7), (4.2, 6.7), (4.2, 4.6))
+    scene.cock((4.2, 5.9))
+    scene.block((4.2, 4.6), 0.4, 1.3, WATER)
+    scene.wire((4.2, 3.95), (4.2, 3.5), (3.95, 3.5), (4.45, 3.5), color=DARK, width=2)
+    purpose = "Fills the standpipe from below,\nand checks its bore."
+    scene.callout((4.1, 4.5), (0.6, 4.5), "Syringe, on the side cock", purpose)
     scene.cell(7, 1.7, 4.8)
     scene.cock((7, 5.8))
     scene.cock((7, 1.1))
     scene.text((7.4, 5.8), "top cock", size=11, color=DARK)
     scene.text((6.6, 1.1), "base cock", "right", 11, DARK)
-    scene.callout((6.6, 3), (0.6, 2.9), "Your cell and specimen")
-    scene.callout((7.55, 4.3), (8.3, 3.7), "Probe")
-    scene.hose((7, 6.9), (5.4, 6.9), (5.4, 6.2))
-    scene.block((5.4, 6), 0.6, 0.5, SENSOR)
-    scene.callout(
-        (5.1, 6),
-        (0.6, 6),
-        "Head sensor, on a tee",
-        "Reads the water pressure.\nIt hangs below the tailwater.",
-    )
+    scene.callout((6.6, 2.5), (0.6, 2.2), "Your cell and specimen")
+    scene.callout((7.55, 4.1), (8.3, 3.3), "Probe")
+    scene.hose((5.6, 6.7), (5.6, 5.4))
+    scene.block((5.6, 5.35), 0.6, 0.5, SENSOR)
+    scene.callout((5.4, 5.35), (0.6, 5.35), "Head sensor")
 
     scene.weir(10.3, 8.2)
     scene.callout((10.4, 8.1), (12.2, 9.2), "Tailwater outlet", "Heads are measured from its rim.")
@@ -120,8 +124,8 @@ def kit() -> str:
     scene.callout(
         (15.5, 2.4), (15.8, 4.7), "Carrier board", "Tells you what to do and\nworks out k. USB powers it."
     )
-    scene.key((15, 14), "sensor", "cock")
-    scene.text((14.65, 12.4), "Not to scale.", size=12, color=DARK)
+    scene.key((16, 14), "sensor", "cock")
+    scene.text((15.65, 12.4), "Not to scale.", size=12, color=DARK)
     return scene.svg()
 
 
@@ -130,13 +134,13 @@ def _kit_supply(scene: Scene) -> None:
     scene.hose((1.2, 14.6), (3.3, 14.6), (3.3, 13.9))
     scene.runoff((3.3, 13.8), (3.3, 13.1))
     scene.text((1, 14.6), "from the tap", "right", 11, DARK)
-    scene.runoff((2, 12.8), (1.3, 12.8), (1.3, 9))
-    scene.text((1.3, 8.4), "to the sink", "center", 11, DARK)
+    scene.runoff((2, 12.8), (1.3, 12.8), (1.3, 10.2))
+    scene.text((1.3, 9.6), "to the sink", "center", 11, DARK)
     scene.callout((2.4, 11.6), (0.6, 11.8), "Your overflow funnel", "Holds a constant head,\nfor sands.")
-    scene.wire((3.3, 11), (3.3, 7.4), (6.5, 7.4), color=PIPE, width=3, style="--")
-    scene.text((4.9, 7.95), "Connect one\nor the other.", "center", 11, DARK)
-    scene.standpipe((7, 7.4), 15, 12.8)
-    scene.callout((7.1, 14.3), (8.2, 14.6), "Your standpipe", "Gives a falling head,\nfor silts and clays.")
-    scene.level(12.8, 7.2, 8.8)
-    scene.level(8.2, 7.2, 10)
-    scene.head(8.4, 8.2, 12.8)
+    scene.hose((3.3, 11), (3.3, 7.6), (7, 7.6))
+    scene.hose((7, 7.6), (8.9, 7.6), (8.9, 4.6), (9.4, 4.6), (9.4, 5))
+    scene.standpipe((9.4, 5), 15, 12.8)
+    scene.callout((9.5, 14.3), (10.2, 14.6), "Your standpipe", "Gives a falling head,\nfor silts and clays.")
+    scene.level(12.8, 9.6, 10.4)
+    scene.level(8.2, 9.6, 10)
+    scene.head(9.9, 8.2, 12.8)

@@ -8,6 +8,7 @@ from .scene import PIPE, RETURN, WATER
 from .sheet import Point, Sheet
 
 SUMP_LEVEL = -12.0
+DIP_CM = 35  # a dump swings the standpipe's level below the tailwater, and air must not reach the manifold
 
 
 class Valve(elm.Element):
@@ -82,7 +83,7 @@ def _supply(sheet: Sheet) -> None:
     sheet.text((-0.8, 12.4), "overflow")
     _pipe(sheet, (5.5, 8), (5.5, -2), (19, -2))
     _valve(sheet, (5.5, -0.8), "FEED", upright=True)
-    sheet.text((9.5, -2.4), "manifold", "center")
+    sheet.text((14.5, -1.6), "manifold", "center")
 
     sheet.dot((1, -6), PIPE)
     _pipe(sheet, (1, -6), (7.5, -6), (7.5, -2))
@@ -94,8 +95,10 @@ def _supply(sheet: Sheet) -> None:
 
 def _standpipe(sheet: Sheet) -> None:
     x = 12
-    sheet.dot((x, -2), PIPE)
-    _pipe(sheet, (x, -2), (x, 16.5))
+    sheet.dot((x - 0.8, -2), PIPE)
+    _pipe(sheet, (x - 0.8, -2), (x - 0.8, -6.2), (x, -6.2), (x, -2.25))
+    _pipe(sheet, (x, -1.75), (x, 16.5))
+    sheet.text((x - 0.4, -6.9), f"dip, to\n−{DIP_CM} cm", "center")
     sheet.text((x, 17), "standpipe: 4 mm bore, open top", "center")
     sheet.dot((x, 15.5), PIPE)
     _to_sump(
@@ -109,10 +112,12 @@ def _standpipe(sheet: Sheet) -> None:
 
 
 def _specimen(sheet: Sheet) -> None:
-    sheet.dot((11, -2), PIPE)
-    _pipe(sheet, (11, -2), (11, -3))
-    sheet.box((10.6, -3.6), (11.4, -3), fill="orange")
-    sheet.text((10.6, -4.2), "head sensor,\nport upward", "center")
+    sheet.dot((9.5, -2), PIPE)
+    _pipe(sheet, (9.5, -3), (9.5, -0.2))
+    sheet.box((9.1, -3.6), (9.9, -3), fill="orange")
+    sheet.text((9.5, -4.2), "head sensor,\nport upward", "center")
+    sheet.add(Valve("white").at((9.5, -1)).theta(90))
+    sheet.text((9.5, 0.6), "side cock,\nfor the nozzle", "center")
 
     sheet.dot((14, -2), PIPE)
     _pipe(sheet, (14, -2), (14, -5.5))
@@ -125,7 +130,7 @@ def _specimen(sheet: Sheet) -> None:
     sheet.text((15.7, -5.9), nets.label("PROBE"), color="darkred")
     _pipe(sheet, (13.1, -5.5), (13.1, -4.1))
     sheet.add(Valve("white").at((13.1, -4.8)).theta(90))
-    sheet.text((12.7, -5), "vent", "right")
+    sheet.text((13, -3.8), "vent", "center")
     for y, words in ((-4.8, "top cock, in easy reach"), (-9.3, "base cock")):
         sheet.add(Valve("white").at((14, y)).theta(90))
         sheet.text((14.5, y), words)

@@ -38,6 +38,12 @@ class Scene(Sheet):
     def cock(self, at: Point) -> None:
         self.valve(at, "white")
 
+    def three_way(self, at: Point, up: int = -1) -> None:
+        """A cock whose third port faces up (1) or down (-1)."""
+        x, y = at
+        self.valve(at, "white", upright=False)
+        self.polygon(at, (x - 0.24, y + 0.36 * up), (x + 0.24, y + 0.36 * up), fill="white", color=DARK)
+
     def standpipe(self, foot: Point, top: float, level: float) -> None:
         x, bottom = foot
         self.box((x - 0.11, bottom), (x + 0.11, top), "white", DARK)

@@ -1,5 +1,6 @@
 """The cables between the controller and everything outside its box, drawn by WireViz."""
 
+import re
 from typing import Any
 
 from wireviz import wireviz  # type: ignore[import-untyped]
@@ -16,11 +17,16 @@ class Harness:
         self.cables: dict[str, dict[str, Any]] = {}
         self.connections: list[list[dict[str, list[Any]]]] = []
 
-    def _pins(self, name: str, kind: str, labels: list[str]) -> list[int]:
-        connector = self.connectors.setdefault(name, {"type": kind, "pinlabels": [], "show_pincount": False})
-        known = connector["pinlabels"]
-        known += [label for label in labels if label not in known]
-        return [known.index(label) + 1 for label in labels]
+    def _pins(self, name: str, kind: str, labels: list[str]) -> list[int | str]:
+        """A label that names a chip's leg takes that number. Others are counted from 1."""
+        blank = {"type": kind, "pins": [], "pinlabels": [], "show_pincount": False}
+        connector = self.connectors.setdefault(name, blank)
+        known, numbers = connector["pinlabels"], connector["pins"]
+        for label in (label for label in labels if label not in known):
+            leg = re.search(r"\(leg (\d)\)", label)
+            known.append(label)
+            numbers.append(int(leg[1]) if leg else "nc" if label == "unused" else len(known))
+        return [numbers[known.index(label)] for label in labels]
 
     def cable(self, near: tuple[str, str], far: tuple[str, str], wires: list[Wire], note: str) -> None:
         """Join two devices, each given as its name and what it is."""
@@ -41,7 +47,7 @@ class Harness:
         self.cable((socket.name, "controller"), (socket.device, socket.part), wires, note)
 
     def load_cell(self, near: tuple[str, str]) -> None:
-        self.cable(near, ("Load cell", "TAL220B, 5 kg"), list(nets.BRIDGE), "the load cell's own lead")
+        self.cable(near, ("Load cell", "TAL220B, 5 kg"), list(nets.BRIDGE), "its own lead, extended to 1 m")
 
     def svg(self) -> str:
         connections = self.connections[::-1] if self.stacked else self.connections
@@ -82,24 +88,39 @@ def kit_cables() -> Harness:
     return harness
 
 
-def taps() -> Harness:
-    """With manometer taps, a multiplexer takes the head sensor's place at its socket."""
+def _multiplexed(address: str, note: str, sensors: dict[str, str], length_m: float) -> Harness:
     harness = Harness(stacked=False)
     names = ("GND", "VIN", "SDA", "SCL", "RST")
     wires = [
         (nets.label(net), colour, pin) for (net, colour, _), pin in zip(nets.HEAD.wires, names, strict=True)
     ]
-    multiplexer = ("TCA9548A", "A0, A1, A2 low: 0x70")
-    harness.cable((nets.HEAD.name, "controller"), multiplexer, wires, "at most 0.8 m")
-    for channel, device in enumerate(("Head sensor", "Top tap", "Middle tap", "Bottom tap")):
+    multiplexer = ("TCA9548A", address)
+    harness.cable((nets.HEAD.name, "controller"), multiplexer, wires, note)
+    for channel, (device, part) in enumerate(sensors.items()):
         near = ("GND", "VIN", f"SD{channel}", f"SC{channel}")
         wires = [
             (start, colour, pin) for start, (_, colour, pin) in zip(near, nets.HEAD.wires[:4], strict=True)
         ]
-        harness.cable(
-            multiplexer,
-            (device, "ABP2, 100 nF\n4.7 kΩ from SDA to VDD\n4.7 kΩ from SCL to VDD"),
-            wires,
-            "at most 0.3 m",
-        )
+        kind = f"{part}, 100 nF\n4.7 kΩ from SDA to VDD\n4.7 kΩ from SCL to VDD"
+        harness.cable(multiplexer, (device, kind), wires, f"at most {length_m:g} m")
     return harness
+
+
+def taps() -> Harness:
+    """With manometer taps, a multiplexer takes the head sensor's place at its socket."""
+    sensors = dict.fromkeys(("Head sensor", "Top tap", "Middle tap", "Bottom tap"), "ABP2")
+    return _multiplexed("A0, A1, A2 low: 0x70", "at most 0.8 m", sensors, 0.3)
+
+
+def flexwall() -> Harness:
+    """One cell. The next cell's multiplexer takes the same five wires from this one."""
+    rows = []
+    for cell, address in enumerate(nets.FLEXWALL_ADDRESSES, start=1):
+        high = " and ".join(f"A{bit}" for bit in range(3) if address >> bit & 1)
+        rows.append(f"cell {cell}, {address:#x}: " + (f"{high} to VIN" if high else "as sold"))
+    return _multiplexed(
+        "\n".join(rows),
+        "on to each cell, 2 m in all\nwire 5 starts at the spare hole by GP17",
+        nets.FLEXWALL_SENSORS,
+        1,
+    )

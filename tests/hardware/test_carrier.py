@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import pytest
+from pypdf import PdfReader
 
 from hardware.drawing import carrier, kit
 from permeameter import pins
@@ -153,6 +154,34 @@ def test_different_nets_keep_their_distance(gaps):
 )
 def test_the_modules_fit_and_are_not_mirrored(one, other, apart_mm):
     assert PADS[other].start - PADS[one].start == pytest.approx(apart_mm, abs=0.01)
+
+
+def test_each_button_has_bare_holes_for_its_bosses_clear_of_every_track():
+    with zipfile.ZipFile(HARDWARE / "pcb" / "carrier-gerbers.zip") as archive:
+        drills = archive.read("carrier-NPTH.drl").decode()
+    tool = re.search(r"^(T\d+)C1\.800", drills, re.MULTILINE)[1]
+    holes = re.findall(r"X([\d.]+)Y-([\d.]+)", drills.split(f"\n{tool}\n")[1].split("T")[0])
+    assert len(holes) == 8
+    for number in range(1, 5):
+        centre = (PADS[f"SW{number}.1"].start + PADS[f"SW{number}.2"].start) / 2
+        for boss in (centre - 4.5j, centre + 4.5j):
+            assert min(abs(place(x, y) - boss) for x, y in holes) < 0.01
+            assert min(gap_mm(Copper("", None, frozenset(), boss, boss, 1.8), t) for t in TRACKS) > 0.25
+
+
+def test_the_hx711_turned_round_meets_the_plugged_socket():
+    sockets = [PADS[f"{row}.{number}"].start for row in ("J8", "J18") for number in range(1, 6)]
+    plugged = sockets[5 + [name for name, _ in kit.PARTS["J18"].pins].index("PLUG (YLW)")]
+    turned = [sum(sockets) / 5 - leg for leg in sockets if leg != plugged]
+    assert min(abs(leg - plugged) for leg in turned) < 0.01
+
+
+def test_the_print_is_full_size():
+    drawn = PdfReader(HARDWARE / "pcb" / "carrier.pdf").pages[0].get_contents().operations
+    unit_mm = next(float(values[0]) for values, name in drawn if name == b"cm") * 25.4 / 72
+    corners = [values for values, name in drawn if name in (b"m", b"l")]
+    size_mm = [unit_mm * float(max(each) - min(each)) for each in zip(*corners, strict=True)]
+    assert size_mm == pytest.approx([2.54 * steps for steps in carrier.SIZE], abs=0.1)
 
 
 def test_the_board_is_the_one_that_its_source_describes():

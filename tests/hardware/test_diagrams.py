@@ -4,7 +4,18 @@ import re
 
 import pytest
 
-from hardware.drawing import cut_cell, cut_rig, kit_schematic, nets, pictures, plumbing, schematic, wiring
+from hardware.drawing import (
+    cut_cell,
+    cut_rig,
+    flexwall,
+    kit_schematic,
+    legs,
+    nets,
+    pictures,
+    plumbing,
+    schematic,
+    wiring,
+)
 from permeameter import pins
 from tests.hardware.drawn import HARDWARE, HEADER_PIN, committed, printed, texts
 
@@ -100,6 +111,8 @@ def test_the_pin_table_is_the_firmwares():
         ("rig", pictures.rig),
         ("kit", pictures.kit),
         ("kit-schematic", kit_schematic.diagram),
+        ("flexwall", flexwall.diagram),
+        ("sensor-legs", legs.diagram),
         ("cut-cell", cut_cell.tube),
         ("cut-caps", cut_cell.caps),
         *((f"cut-{name}", getattr(cut_rig, name)) for name in ("funnel", "weir", "scale", "vessel", "box")),
@@ -116,14 +129,25 @@ def test_a_drawing_says_what_its_source_does(name, draw):
         ("wiring-sensors", wiring.sensors()),
         ("wiring-taps", wiring.taps()),
         ("kit-wiring", wiring.kit_cables()),
+        ("flexwall-wiring", wiring.flexwall()),
     ],
 )
 def test_a_wiring_diagram_joins_what_its_source_does(name, harness):
+    def label_of(connector, pin):
+        return connector["pinlabels"][connector["pins"].index(pin)]
+
     ends = [
-        f"{device}:{pin}:{harness.connectors[device]['pinlabels'][pin - 1]}"
+        f"{device}:{pin}:{label_of(harness.connectors[device], pin)}"
         for near, _, far in harness.connections
         for device, used in (near | far).items()
         for pin in used
     ]
-    drawn = [words for words in printed(name) if re.fullmatch(r".+:\d+:.+", words)]
+    drawn = [words for words in printed(name) if re.fullmatch(r".+:(\d+|nc):.+", words)]
     assert sorted(drawn) == sorted(ends), STALE
+
+
+@pytest.mark.parametrize("name", ["kit-wiring", "wiring-sensors"])
+def test_a_chips_legs_have_its_makers_numbers(name):
+    drawn = set(re.findall(r"(?:Probe|Head sensor):\d:\w+", " ".join(printed(name))))
+    probe = {"Probe:1:GND", "Probe:2:DQ", "Probe:3:VDD"}
+    assert drawn == probe | {f"Head sensor:{leg}" for leg in ("1:GND", "2:VDD", "5:SDA", "6:SCL")}

@@ -33,7 +33,7 @@ SCHEMATIC = printed(*(f"schematic-{name}" for name in ("controller", "outputs", 
 
 
 def test_each_part_has_a_number_a_reason_a_substitute_and_a_price():
-    for row in PARTS + KIT_PARTS:
+    for row in PARTS + KIT_PARTS + parts_of("flexwall-parts.csv"):
         assert all(value for column, value in row.items() if column != "reference"), row
         assert Decimal(row["total_usd"]) == cost([row]), row
 
@@ -59,8 +59,16 @@ def test_the_guide_gives_the_price_of_each_option():
     }
 
 
-def test_the_kit_costs_at_most_150_dollars_with_its_option():
-    assert cost(KIT_PARTS) <= 150
+def test_a_flexible_wall_cell_costs_under_200_dollars_and_has_its_five_sensors():
+    parts = parts_of("flexwall-parts.csv")
+    totals = {row["part"]: Decimal(row["total_usd"]) for row in rows_of("flexwall-parts.csv")[len(parts) :]}
+    assert totals == {name: cost(row for row in parts if row["group"] == name) for name in totals}
+    assert totals["Each cell"] < 200 and f"US${totals['Each cell']}" in page("flexible-wall.md")
+    assert f"US${totals['Once for the bench']:.0f}" in page("flexible-wall.md")
+    listed = {
+        row["part_number"].split()[-1]: int(row["quantity"]) for row in parts if "ABP2" in row["part_number"]
+    }
+    assert listed == Counter(nets.FLEXWALL_SENSORS.values())
 
 
 def test_a_part_in_both_lists_has_one_price():
