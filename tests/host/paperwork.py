@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pypdf import PdfReader
 
-from permctl.archive import Entry
+from permctl.archive import Archive, Entry
 from permctl.cli import main
 
 SHEETS = Path(__file__).parents[1] / "data" / "sheets"
@@ -83,3 +83,8 @@ def rig_entry(result=None, date=None, **parts):
 
 STORAGE = {"textbook_k20_cm_s": 5.5e-5, "correction_pct": 5.02, "mv_per_mpa": 0.5, "u95_mv_per_mpa": 0.1}
 STORAGE |= {"cv_cm2_s": 0.02, "u95_cv_cm2_s": 0.005}
+
+
+def save_tests(desk, *tests):
+    with Archive(desk.folder / "archive") as archive:
+        return [archive.add_sheet(test, "liner.csv") for test in tests]

@@ -113,6 +113,10 @@ class Signing:
             self._store(plan.entries, issue, documents)
         return issue
 
+    def check(self, subject: Subject, remark: str, reissue: bool, add: bool) -> None:
+        """Refuses what `sign` would refuse."""
+        _check(self.plan(subject), remark.strip(), reissue, add)
+
     def plan(self, subject: Subject) -> Plan:
         """A revision replaces a whole report, so it has all the tests of the one before."""
         if isinstance(subject, Scope):

@@ -1,8 +1,10 @@
 """The look that all plots share. It does without pyplot, so that a server's threads can draw."""
 
 import io
+from collections.abc import Sequence
+from math import ceil
 from threading import Lock
-from typing import Any
+from typing import Any, TypeVar
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -13,13 +15,27 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from permctl.report.model import Plot
 from permctl.report.words import number
 
+Drawn = tuple[Axes, str]  # with its caption
+Item = TypeVar("Item")
+
 INK, FIT, MUTED, BAND = "#17507e", "#c2571a", "#8a939b", "#dce9f4"
+LIMIT = "#1c2329"
+TONES = {"yes": "#1d7044", "no": "#b3261e", "too_close": "#a85a00", "unjudged": "#5b6670"}
+MAX_POINTS = 400
 _POINTS = 7.5
 _SAVING = Lock()
 
 
-def new_axes(x_label: str, y_label: str) -> Axes:
-    axes = Figure(figsize=(3.5, 2.2), layout="constrained").add_subplot()
+def thinned(items: Sequence[Item], most: int = MAX_POINTS) -> Sequence[Item]:
+    return items[:: ceil(len(items) / most) or 1]
+
+
+def time_unit(longest_s: float) -> tuple[str, int]:
+    return ("h", 3600) if longest_s > 3 * 3600 else ("min", 60) if longest_s > 300 else ("s", 1)
+
+
+def new_axes(x_label: str, y_label: str, wide: bool = False) -> Axes:
+    axes = Figure(figsize=(7.2 if wide else 3.5, 2.2), layout="constrained").add_subplot()
     axes.set_xlabel(x_label, fontsize=_POINTS)
     axes.set_ylabel(y_label, fontsize=_POINTS)
     axes.tick_params(which="both", labelsize=_POINTS - 0.5, width=0.5, color=MUTED)
@@ -49,7 +65,7 @@ def _tick(value: float, _: object) -> str:
     return number(value, ".2s").replace(".0", "").removeprefix("1\u00a0×\u00a0")
 
 
-def finish(axes: Axes, caption: str, simulated: bool) -> Plot:
+def finish(axes: Axes, caption: str, simulated: bool, wide: bool = False) -> Plot:
     if len(axes.get_legend_handles_labels()[1]) > 1:
         # Above the frame, where its marks cannot pass for readings.
         close: dict[str, Any] = {
@@ -61,7 +77,7 @@ def finish(axes: Axes, caption: str, simulated: bool) -> Plot:
         place: dict[str, Any] = {
             "loc": "lower right",
             "bbox_to_anchor": (1, 1),
-            "ncols": 4,
+            "ncols": 8 if wide else 4,
             "handlelength": 1.3,
         }
         axes.legend(fontsize=_POINTS - 1, frameon=False, **close, **place)
@@ -73,4 +89,4 @@ def finish(axes: Axes, caption: str, simulated: bool) -> Plot:
     with _SAVING, rc_context({"svg.fonttype": "path", "svg.hashsalt": "permctl"}):
         figure.savefig(file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     svg = file.getvalue()
-    return Plot(svg[svg.index("<svg") :], caption)
+    return Plot(svg[svg.index("<svg") :], caption, wide)

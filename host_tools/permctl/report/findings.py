@@ -5,10 +5,12 @@ from typing import cast
 
 from permctl.archive import Entry
 from permctl.archive.types import FullResult
+from permctl.archive.words import brought_in_words
 from permctl.quantities import state
+from permctl.report import conformity, reasons
 from permctl.report.model import Block, Headline, Section, Table, Text
 from permctl.report.words import UNKNOWN, facts, half_width_cm_s, k_words, number, outcome, result_words
-from permeameter.messages import VERDICTS, describe
+from permeameter.messages import describe
 from permeameter.record_types import Result
 
 _SOILS = (
@@ -24,6 +26,9 @@ _TERMS = {
     "calibration": ("Calibration", "of the instruments that measured head, water and the standpipe"),
     "temperature": ("Temperature", "the thermometer, and the viscosity table"),
     "dimensions": ("Dimensions", "the specimen's length and diameter"),
+    "gauges": ("Gauges", "the difference in pressure, and any levels that were not recorded"),
+    "leak": ("Unequal flows", "half the difference between inflow and outflow"),
+    "drift": ("Drift", "the change in k over the values that were counted"),
     "apparatus_loss": ("Apparatus loss", "the correction for head lost outside the soil"),
     "corrections": (
         "Corrections",
@@ -32,9 +37,15 @@ _TERMS = {
 }
 _NOT_COVERED = (
     "The interval is for this specimen, as it was packed and at the saturation that it had. It leaves out "
-    "the soil's variability and sampling disturbance. k is never corrected for trapped air, and a specimen "
-    "that is 80 to 85 % saturated reads three to four times low. No test sees a steady leak along the cell's "
-    "wall, which can raise k severalfold. Laboratories differ by a factor of 1.5 to 4 on one fine soil."
+    "the soil's variability and sampling disturbance. Laboratories differ by a factor of 1.5 to 4 on one "
+    "fine soil."
+)
+_IN_A_RIGID_CELL = (
+    " k is never corrected for trapped air, and a specimen that is 80 to 85 % saturated reads three to four "
+    "times low. No test sees a steady leak along the cell's wall, which can raise k severalfold."
+)
+_IN_A_MEMBRANE = (
+    " k holds for this permeant at this effective stress, and is usually higher at a lower stress."
 )
 _MAX_DISAGREEMENTS = 2  # on the first page; a later one lists them all
 _ACROSS = 8  # tests to a table
@@ -59,15 +70,15 @@ def headline(result: FullResult, units: str) -> Headline:
             _signed(storage["correction_pct"]),
         )
         lines.append(f"Corrected by {change} for storage and the standpipe; the textbook gives {textbook}.")
-    if k_cm_s:
+    if k_cm_s and not result["flexible_wall"]:
         e, soil = result["void_ratio"], next(name for least, name in _SOILS if k_cm_s >= least)
         packed = "Void ratio not known." if e is None else f"Void ratio e = {number(e, '.3f')}."
         lines.append(f"{packed} This k is typical of {soil}.")
     uncorrected = k_cm_s and not result["k20_cm_s"]
     label = "at test temperature, k_{T} (not corrected to 20 °C)" if uncorrected else "at 20 °C, k_{20}"
     value = result_words(result, units) if k_cm_s or result["bound"] else "not determined"
-    status = result["status"]
-    return Headline(status, VERDICTS[status], f"Coefficient of permeability {label}", value, lines)
+    quality = f"Test quality: {conformity.quality(result)}"
+    return Headline(result["status"], quality, f"Coefficient of permeability {label}", value, lines)
 
 
 def _signed(pct: float) -> str:
@@ -76,7 +87,7 @@ def _signed(pct: float) -> str:
 
 def verdict(result: Result) -> Text:
     opening = {
-        "ok": "The checks that these readings allow found no reason to doubt k.",
+        "ok": "Good speaks only of the test: the checks that its readings allow found no reason to doubt k.",
         "flagged": "Use this k with caution: the test gives reason to doubt it.",
         "failed": "The test gave only a bound on k." if result["bound"] else "The test gave no k.",
     }
@@ -86,7 +97,7 @@ def verdict(result: Result) -> Text:
 def doubts(entry: Entry, units: str) -> list[Text]:
     """Each flag, and the result as it would be with nothing left out."""
     result = entry.result
-    found = [Text(advice, lead=f"{title}.") for title, advice in map(describe, result["flags"])]
+    found = reasons.for_client(result["flags"])
     for each in [each for each in result["compared"] if not each["agrees"]][:_MAX_DISAGREEMENTS]:
         stated, ours = (
             f"{number(value, '.3s')}\u00a0{each['unit'].replace('cm2', 'cm²')}"
@@ -94,13 +105,15 @@ def doubts(entry: Entry, units: str) -> list[Text]:
         )
         found.append(Text(f"The file gives {each['quantity']} as {stated}, and its readings give {ours}."))
     if result["sr_slip"]:
-        found.append(Text(result["sr_slip"]))
+        found.append(Text(result["sr_slip"].partition(". ")[0].rstrip(".") + "."))  # the rest is advice
     if whole := entry.result_with_all:
         flags = "; ".join(describe(name)[0] for name in whole["flags"])
         words = f"With every determination, the result is {outcome(whole, units)}" + f" ({flags})" * bool(
             flags
         )
         found.append(Text(words + ".", lead=f"{_left_out(result)}."))
+    if result["brought_in"]:
+        found.append(Text(brought_in_words(result["brought_in"])))
     if "flags_kept" in result["notes"]:
         found.append(Text(describe("flags_kept")[1]))
     if entry.date_doubt:
@@ -119,7 +132,9 @@ def _left_out(result: Result) -> str:
 
 
 def lacks_saturation(result: FullResult) -> bool:
-    return bool(result["k_t_cm_s"]) and result["sr"] is None and result["sr_at_least"] is None
+    """In a membrane it is B that shows saturation, and a missing B is a deviation."""
+    is_unknown = result["sr"] is None and result["sr_at_least"] is None
+    return bool(result["k_t_cm_s"]) and is_unknown and not result["flexible_wall"]
 
 
 def deviations(entry: Entry) -> list[str]:
@@ -127,7 +142,7 @@ def deviations(entry: Entry) -> list[str]:
     found = [
         f"{title}." if name in result["flags"] else f"{title}. {words}"
         for name in state.deviations(result)
-        for title, words in [describe(name)]
+        for title, words in [reasons.finding(name)]
     ]
     if result["k_t_cm_s"] and not result["k20_cm_s"]:
         found.append("k is not corrected to 20 °C.")
@@ -137,8 +152,8 @@ def deviations(entry: Entry) -> list[str]:
 
 
 def notes(result: Result) -> Section | None:
-    named = [describe(name) for name in state.other_notes(result) if name != "flags_kept"]
-    return Section("Notes", [Text(advice, lead=f"{title}.") for title, advice in named]) if named else None
+    named = reasons.for_client([name for name in state.other_notes(result) if name != "flags_kept"])
+    return Section("Notes", [*named]) if named else None
 
 
 def storage(result: FullResult, units: str) -> Section | None:
@@ -194,7 +209,8 @@ def budget(results: Sequence[Result]) -> Section | None:
             names = [f"Test {n + 1}" for n in range(start, min(start + _ACROSS, len(results)))]
             cells = [[row[0], *row[2 + start :][:_ACROSS]] for row in rows]
             blocks.append(Table(["Standard uncertainty", *names], cells, "l" + "r" * len(names)))
-    blocks.append(Text(_NOT_COVERED, lead="What the interval does not cover."))
+    beyond = _NOT_COVERED + (_IN_A_MEMBRANE if results[0].get("flexible_wall") else _IN_A_RIGID_CELL)
+    blocks.append(Text(beyond, lead="What the interval does not cover."))
     return Section("Uncertainty budget", blocks, whole=len(results) <= _ACROSS)
 
 

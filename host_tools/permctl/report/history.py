@@ -1,6 +1,6 @@
 """What was changed after a test was recorded, by whom, and what that did to the result."""
 
-from permctl.archive import Entry, describe_change
+from permctl.archive import Entry
 from permctl.quantities.dates import local_time
 from permctl.quantities.text import plain
 from permctl.report.model import Block, Section, Table, Text
@@ -8,14 +8,10 @@ from permctl.report.words import number, outcome
 from permeameter.record_types import Result
 
 
-def change_words(entry: Entry, index: int) -> str:
-    return describe_change(entry.corrections[index]["change"], entry.as_of(index).test["specimen"])
-
-
 def corrections(entry: Entry, units: str) -> Section | None:
     """Each change, with the result as it stood afterwards."""
     rows = [
-        [local_time(each["when"]), each["by"] or "not recorded", change_words(entry, index), each["reason"]]
+        [local_time(each["when"]), each["by"] or "not recorded", entry.change_words(index), each["reason"]]
         + [_result(entry.as_of(index + 1).result, units)]
         for index, each in enumerate(entry.corrections)
     ]

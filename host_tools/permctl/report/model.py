@@ -6,6 +6,7 @@ Values and cells may be a user's, and are always set exactly as they are.
 
 from dataclasses import dataclass, field
 
+from permctl.archive.signing import Scope
 from permctl.archive.types import Issue, Lab
 
 Pair = tuple[str, str]
@@ -14,7 +15,7 @@ Pair = tuple[str, str]
 @dataclass(frozen=True)
 class Options:
     paper: str = "a4"  # or letter
-    units: str = ""  # a key of soil.digits.UNITS; by default the test's own
+    units: str = ""  # a key of UNITS; by default the test's own
     void_ratio: float | None = None  # to estimate k at
     lab: str = ""
     client: str = ""
@@ -22,6 +23,15 @@ class Options:
     computed_by: str = ""
     checked_by: str = ""
     remarks: str = ""
+    density_units: str = ""  # one of DENSITY_UNITS; by default pcf with ft/day. With pcf come inches and psi
+
+
+@dataclass(frozen=True)
+class Printed:
+    """What an earlier issue was set with."""
+
+    options: Options
+    lab: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,11 @@ class Job:
     options: Options
     lab: Lab
     issue: Issue | None  # None for a draft
+    ids: list[str]  # of all its tests
+    scope: Scope | None = None  # of a summary
+    replaces: Issue | None = None
+    before: Printed | None = None  # of the revision that it replaces
+    is_copy: bool = False  # a draft of what stands signed
 
 
 @dataclass
@@ -43,9 +58,10 @@ class Facts:
 @dataclass
 class Table:
     header: list[str]
-    rows: list[list[str]]
+    rows: list[list[str]]  # a cell's lines after its first are set in grey
     align: str  # a letter a column: l, r, or w for words that take the room left over
     muted: list[int] = field(default_factory=list)  # rows that do not count
+    tones: list[str] = field(default_factory=list)  # a `Conformity.meets` for each row's last cell
     kind: str = "table"
 
 
@@ -62,6 +78,7 @@ class Text:
 class Plot:
     svg: str
     caption: str
+    wide: bool = False  # across the page
 
 
 @dataclass
@@ -80,7 +97,17 @@ class Headline:
     kind: str = "headline"
 
 
-Block = Facts | Table | Text | Plots | Headline
+@dataclass
+class Conformity:
+    """Whether the soil meets its specification. Only this is ever green."""
+
+    meets: str  # yes, no, too_close or unjudged
+    words: str
+    rule: str
+    kind: str = "conformity"
+
+
+Block = Facts | Table | Text | Plots | Headline | Conformity
 
 
 @dataclass

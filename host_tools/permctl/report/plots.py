@@ -4,23 +4,34 @@ from collections.abc import Sequence
 from itertools import accumulate
 from math import ceil, exp, log
 from statistics import fmean, geometric_mean
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from permctl.archive import Entry
-from permctl.report.axes import BAND, FIT, INK, MUTED, finish, label_log_axis, new_axes
+from permctl.quantities.report_units import UNITS
+from permctl.report import flexible_plots
+from permctl.report.axes import (
+    BAND,
+    FIT,
+    INK,
+    MAX_POINTS,
+    MUTED,
+    Drawn,
+    finish,
+    label_log_axis,
+    new_axes,
+    thinned,
+    time_unit,
+)
 from permctl.report.model import Plot
 from permctl.report.words import unit_name
 from permeameter.record_types import Determination, Reading
 from permeameter.soil.darcy import determine
-from permeameter.soil.digits import UNITS
 from permeameter.soil.series import HEAD_UM, T_MS, TEMP_MC, unpack
 
 Point = tuple[float, float]
-Drawn = tuple[Axes, str]
-Item = TypeVar("Item")
 
 
 class Dot(Determination, total=False):
@@ -32,8 +43,8 @@ class Dot(Determination, total=False):
     part: bool  # whether it is a stretch
 
 
-_MAX_POINTS = 400
 _MAX_CURVES = 20
+_SERIES_STYLES = [*zip((INK, FIT, "#3a8f8f", "#7b4fa3", "#8c6d1f", "#555555"), "os^Dvp", strict=True)]
 _PARTS_OF_A_FALL = 8
 _LONG_FALL = 1.2  # the least ratio of first to last head that is worth cutting into stretches
 
@@ -47,32 +58,30 @@ def of_test(entry: Entry, trace: Sequence[Sequence[Any]], units: str) -> list[Pl
         if row["k_t_cm_s"]
     ]
     drawn = []
-    if rows:
+    if wall := result["flexible_wall"]:
+        drawn = flexible_plots.of_result(result, wall, units)
+    elif rows:
         corrected = bool(result["k20_cm_s"]) and all(row["r_t"] for row in rows)
         k_cm_s = result["k20_cm_s"] if corrected else result["k_t_cm_s"]
-        dots = _thinned([row | {"k": row["k20_cm_s"] or 0} for row in rows] if corrected else rows)
+        dots = thinned([row | {"k": row["k20_cm_s"] or 0} for row in rows] if corrected else rows)
         stretches = _stretches(dots) or dots
         drawn.append(_flow(stretches, k_cm_s, corrected))
         lone_series = len(dots) == 1 and "levels" in dots[0]
         in_time = stretches if lone_series else dots
         drawn.append(_k_in_time(in_time, k_cm_s, result["u95_pct"] or 0, corrected, units))
         if "h0_cm" in rows[0]:
-            drawn.append(_falls(_thinned(rows, _MAX_CURVES)))
+            drawn.append(_falls(thinned(rows, _MAX_CURVES)))
         elif rows[0]["points"]:
             drawn.append(_head_held(rows))
         elif rows[0].get("taps_cm"):
-            drawn.append(_head_along(_thinned(rows, _MAX_CURVES), entry.test["apparatus"]["spacings_cm"]))
+            drawn.append(_head_along(thinned(rows, _MAX_CURVES), entry.test["apparatus"]["spacings_cm"]))
         else:
             drawn.append(_heads_read(dots))
         if all(row.get("outflow_ml") and row.get("volume_ml") for row in rows):
             drawn.append(_burettes(rows))
     if len(known := [row for row in trace if row[HEAD_UM] is not None]) > 1:
-        drawn.append(_whole_test(_thinned(known, 5 * _MAX_POINTS)))
+        drawn.append(_whole_test(thinned(known, 5 * MAX_POINTS)))
     return [finish(axes, caption, entry.simulated) for axes, caption in drawn]
-
-
-def _thinned(items: Sequence[Item], most: int = _MAX_POINTS) -> Sequence[Item]:
-    return items[:: ceil(len(items) / most) or 1]
 
 
 def _points(reading: Reading) -> list[Point]:
@@ -85,10 +94,6 @@ def _points(reading: Reading) -> list[Point]:
     return [
         (row[T_MS] / 1000, row[HEAD_UM] / 1e4) for row in rows if "h0_cm" not in reading or row[HEAD_UM] > 0
     ]
-
-
-def _time_unit(longest_s: float) -> tuple[str, int]:
-    return ("h", 3600) if longest_s > 3 * 3600 else ("min", 60) if longest_s > 300 else ("s", 1)
 
 
 def _fitted(points: Sequence[Point]) -> Any:
@@ -146,7 +151,7 @@ def _k_in_time(
     rows: Sequence[Dot], k_cm_s: float | None, u95_pct: float, corrected: bool, units: str
 ) -> Drawn:
     timed = all(row.get("at_s") is not None for row in rows)
-    unit, seconds = _time_unit(rows[-1]["at_s"] if timed else 0)
+    unit, seconds = time_unit(rows[-1]["at_s"] if timed else 0)
     name = "$k_{20}$" if corrected else "$k_T$"
     axes = new_axes(f"Time, {unit}" if timed else "Determination, in order", f"{name}, {unit_name(units)}")
     scale = UNITS[units]
@@ -169,14 +174,14 @@ def _count_along(axes: Axes, rows: Sequence[Dot]) -> None:
 
 
 def _falls(rows: Sequence[Dot]) -> Drawn:
-    unit, seconds = _time_unit(max(row["time_s"] for row in rows))
+    unit, seconds = time_unit(max(row["time_s"] for row in rows))
     axes = new_axes(f"Time in the fall, {unit}", "Head, cm (log scale)")
     dots, xs, ys = [], [], []
     for row in rows:
         h0_cm, h1_cm = (head_cm - (row.get("capillary_cm") or 0) for head_cm in (row["h0_cm"], row["h1_cm"]))
         points = row["points"] or [(0, h0_cm), (row["time_s"], h1_cm)]
         times, heads = [time_s - points[0][0] for time_s, _ in points], [head_cm for _, head_cm in points]
-        for time_s, head_cm in _thinned(list(zip(times, heads, strict=True)), 60):
+        for time_s, head_cm in thinned(list(zip(times, heads, strict=True)), 60):
             dots.append(row)
             xs.append(time_s / seconds)
             ys.append(head_cm)
@@ -192,7 +197,7 @@ def _falls(rows: Sequence[Dot]) -> Drawn:
 
 
 def _head_held(rows: Sequence[Dot]) -> Drawn:
-    unit, seconds = _time_unit(rows[-1].get("at_s") or 0)
+    unit, seconds = time_unit(rows[-1].get("at_s") or 0)
     axes = new_axes(f"Time, {unit}", "Head less its mean, mm")
     for row in rows:
         times = [time_s / seconds for time_s, _ in row["points"]]
@@ -223,17 +228,49 @@ def _heads_read(rows: Sequence[Dot]) -> Drawn:
 
 def _burettes(rows: Sequence[Dot]) -> Drawn:
     times_s = [0, *accumulate(row["time_s"] for row in rows)]
-    unit, seconds = _time_unit(times_s[-1])
+    unit, seconds = time_unit(times_s[-1])
     axes = new_axes(f"Time, {unit}", "Water passed, cm³")
     for label, colour in (("in", INK), ("out", FIT)):
         passed_ml = [0, *accumulate(row["volume_ml"] if label == "in" else row["outflow_ml"] for row in rows)]
-        times = _thinned([time_s / seconds for time_s in times_s])
-        axes.plot(times, _thinned(passed_ml), "o-", color=colour, markersize=2.5, linewidth=0.8, label=label)
+        times = thinned([time_s / seconds for time_s in times_s])
+        axes.plot(times, thinned(passed_ml), "o-", color=colour, markersize=2.5, linewidth=0.8, label=label)
     return axes, "Inflow and outflow. Steady flow gives straight, parallel lines."
 
 
+def velocities(entries: Sequence[Entry]) -> list[Plot]:
+    """Of a series, by each test's number. Nothing unless a test was run at several gradients."""
+    axes, shown = new_axes("Hydraulic gradient, i", "Velocity, cm/s"), []
+    results = [entry.result for entry in entries]
+    is_corrected = all(row["r_t"] for result in results for row in result["determinations"])
+    for count, result in enumerate(results, 1):
+        rows = thinned(
+            [row for row in result["determinations"] if row["k_t_cm_s"] and not row.get("left_out")]
+        )
+        colour, marker = _SERIES_STYLES[(count - 1) % len(_SERIES_STYLES)]
+        style: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 3.5, "linestyle": ""}
+        for used in (True, False):
+            chosen = [row for row in rows if row["used"] == used]
+            ks = [(row["k20_cm_s"] if is_corrected else row["k_t_cm_s"]) or 0 for row in chosen]
+            gradients = [row["gradient"] for row in chosen]
+            label = f"test {count}" if used and len(entries) <= len(_SERIES_STYLES) else None
+            speeds = [k * i for k, i in zip(ks, gradients, strict=True)]
+            axes.plot(gradients, speeds, markerfacecolor=colour if used else "white", label=label, **style)
+            if used and chosen:
+                end = max(row["gradient"] for row in rows)
+                k_cm_s = is_corrected and result["k20_cm_s"] or fmean(ks)
+                axes.plot([0, end], [0, k_cm_s * end], color=colour, linewidth=0.7, scaley=False)
+        shown.append(len({round(row["gradient"], 3) for row in rows}))
+    if max(shown) < 2:
+        return []
+    axes.set_ylabel(f"Velocity{' at 20 °C' * is_corrected}, cm/s")
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)
+    caption = "Velocity against gradient. Laminar flow follows its line; hollow points are not used."
+    return [finish(axes, caption, entries[0].simulated)]
+
+
 def _whole_test(trace: Sequence[Sequence[Any]]) -> Drawn:
-    unit, seconds = _time_unit(trace[-1][T_MS] / 1000)
+    unit, seconds = time_unit(trace[-1][T_MS] / 1000)
     axes = new_axes(f"Time, {unit}", "Head, cm")
     times = [row[T_MS] / 1000 / seconds for row in trace]
     axes.plot(times, [row[HEAD_UM] / 1e4 for row in trace], color=INK, linewidth=0.9)

@@ -40,6 +40,10 @@ def instrument(entry: Entry) -> Section:
     if entry.source == "sheet":
         by = (test.get("sheet") or {}).get("instrument") or "Taken by hand"
         words = "No calibration is on record. The budget allows for ±1 mm, ±0.2 s, ±1 ml and ±0.5 °C."
+        if "flexible_wall" in test:
+            gauge_kpa = test["flexible_wall"].get("gauge_kpa")
+            words = "The budget allows for the graduations, for the thermometer, and for the specimen's size."
+            words += f" Each gauge is taken to be good to ±{gauge_kpa:.2g} kPa." if gauge_kpa else ""
         about = facts([("Readings", by), ("From file", entry.source_name)])
         return Section("Instrument", [about, Text(words, small=True)])
     pairs = [

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from permctl.archive import Entry
 from permctl.quantities.text import plain
+from permctl.report import flexible
 from permctl.report.model import Block, Section, Table, Text
 from permctl.report.words import UNKNOWN, k_number, number, unit_name
 from permeameter.record_types import Determination, Result
@@ -83,6 +84,8 @@ def of_series(entries: Sequence[Entry], units: str) -> Section:
 
 
 def sections(entry: Entry, units: str) -> list[Section]:
+    if wall := entry.result["flexible_wall"]:
+        return flexible.readings(entry, wall, units)
     rows = _rows(entry)
     if not rows:
         return []

@@ -1,37 +1,52 @@
 """One sample at several void ratios, as one report: a table of the tests, and its chart."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 from permctl.archive import Entry
 from permctl.quantities import state
 from permctl.quantities.text import plain
-from permctl.report import findings, history, provenance, readings, specimen, standing, voids
-from permctl.report.model import Block, Facts, Job, Section, Sheet, Table, Text
-from permctl.report.sheet import method, title
+from permctl.report import (
+    conformity,
+    findings,
+    history,
+    method,
+    plots,
+    provenance,
+    readings,
+    specimen,
+    standing,
+    voids,
+)
+from permctl.report.model import Block, Job, Options, Plots, Section, Sheet, Table, Text
 from permctl.report.words import (
     UNKNOWN,
-    facts,
+    bound_number,
+    density,
     half_width_cm_s,
     k_number,
     k_words,
+    merged,
     number,
-    result_words,
+    once_each,
     unit_name,
 )
-from permeameter.messages import VERDICTS
-
-Item = TypeVar("Item")
 
 _SAMPLE = ("job", "project", "boring", "sample", "sample_id", "depth_m")
-_SHORT_STAGE = 16  # characters
+_SHORT_STAGE = 10  # characters
+_LEAST_SPREAD_PCT = 5  # of relative density
 
 
 def is_series(entries: Sequence[Entry]) -> bool:
-    samples = set(map(_sample, entries))
-    ratios = [e for entry in entries if (e := entry.result["void_ratio"] or 0) > 0]
-    return len(samples) == 1 and len(ratios) > 1 and max(ratios) - min(ratios) >= voids.LEAST_SPREAD
+    """The stages of a flexible-wall test are not one: each needs its own pressures, criteria and plots."""
+    results = [entry.result for entry in entries]
+    if len(set(map(_sample, entries))) > 1 or any(result["flexible_wall"] for result in results):
+        return False
+    ratios = [e for result in results if (e := result["void_ratio"] or 0) > 0] or [0]
+    relative = [pct for result in results if (pct := result["relative_density_pct"]) is not None] or [0]
+    return (
+        max(ratios) - min(ratios) >= voids.LEAST_SPREAD or max(relative) - min(relative) >= _LEAST_SPREAD_PCT
+    )
 
 
 def _sample(entry: Entry) -> tuple[object, ...]:
@@ -58,27 +73,36 @@ def series_sheet(entries: Sequence[Entry], job: Job) -> Sheet:
             provenance.sheet_reading(entry),
         ]
 
-    found: list[Block] = [_table(entries, units), *_at_reference(entries, units)]
-    found += [replace(text, lead=f"{who}{text.lead}".strip()) for who, text in _once_each(entries, remarks)]
-    found += voids.estimate_and_chart(entries, job.options)
-    deviations = [who + words for who, words in _once_each(entries, findings.deviations)]
+    found: list[Block] = [_table(entries, job.options), *_at_reference(entries, units)]
+    found += [replace(text, lead=f"{who}{text.lead}".strip()) for who, text in once_each(entries, remarks)]
+    estimate, charts = voids.estimate_and_chart(entries, job.options)
+    found += estimate
+    if charts := charts + plots.velocities(entries):
+        found.append(Plots(charts))
+    deviations = [who + words for who, words in once_each(entries, findings.deviations)]
     front = [
         *standing.notices(entries, job),
-        Section("", [_merged(_identity(entry, job, entries) for entry in entries)], whole=False),
+        Section("", [merged(_identity(entry, job, entries) for entry in entries)], whole=False),
+        *(Section("", [block]) for block in conformity.of_several(entries, units)),
         Section("Void ratio and permeability", found, whole=False),
-        Section("State of the specimen", [_merged(specimen.condition(entry, job) for entry in entries)]),
-        method(entries, deviations, job),
+        Section("State of the specimen", [merged(specimen.condition(entry, job) for entry in entries)]),
+        method.section(entries, deviations, job),
     ]
-    measured = (specimen.measurements(entry) | specimen.pressures(entry) for entry in entries)
+    measured = (
+        specimen.measurements(entry, job.options) | specimen.pressures(entry, job.options)
+        for entry in entries
+    )
     details = [
         Section("The tests", [_sources(entries)], whole=False),
-        Section("Measurements of the specimen", [_merged(measured)], whole=False),
+        Section("Measurements of the specimen", [merged(measured)], whole=False),
         readings.of_series(entries, units),
         findings.budget([entry.result for entry in entries]),
-        *(replace(part, title=who + part.title) for who, part in _once_each(entries, own_sections)),
+        *(replace(part, title=who + part.title) for who, part in once_each(entries, own_sections)),
     ]
     name, signatures = f"Series of {len(entries)} tests", standing.signatures(entries, job)
-    return Sheet(name, title(entries), entries[0].simulated, front, signatures, [*filter(None, details)])
+    return Sheet(
+        name, method.title(entries), entries[0].simulated, front, signatures, [*filter(None, details)]
+    )
 
 
 def _identity(entry: Entry, job: Job, entries: Sequence[Entry]) -> specimen.Pairs:
@@ -88,51 +112,35 @@ def _identity(entry: Entry, job: Job, entries: Sequence[Entry]) -> specimen.Pair
     return specimen.identity(entry, job) | {"Stage": "", "Date tested": span}
 
 
-def _once_each(
-    entries: Sequence[Entry], of: Callable[[Entry], Iterable[Item | None]]
-) -> list[tuple[str, Item]]:
-    """What the tests say, without repeats, each after the numbers of its tests unless all share it."""
-    said: dict[str, tuple[Item, list[int]]] = {}
-    for count, entry in enumerate(entries, 1):
-        for item in filter(None, of(entry)):
-            said.setdefault(repr(item), (item, []))[1].append(count)
-    return [("" if len(own) == len(entries) else f"{_tests(own)}: ", item) for item, own in said.values()]
-
-
-def _tests(numbers: Sequence[int]) -> str:
-    return f"Test{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
-
-
-def _merged(each: Iterable[specimen.Pairs]) -> Facts:
-    """A value that all the tests share stands once. Otherwise each has the numbers of its tests after it."""
-    tests, pairs = list(each), []
-    for label in tests[0]:
-        values: dict[str, list[int]] = {}
-        for count, test in enumerate(tests, 1):
-            values.setdefault(str(test[label] or ""), []).append(count)
-        differing = (f"{value or UNKNOWN} ({_tests(own).lower()})" for value, own in values.items())
-        pairs.append((label, next(iter(values)) if len(values) == 1 else "; ".join(differing)))
-    return facts(pairs)
-
-
-def _table(entries: Sequence[Entry], units: str) -> Table:
-    unit, rows = unit_name(units), []
+def _table(entries: Sequence[Entry], options: Options) -> Table:
+    units, unit, rows = options.units, unit_name(options.units), []
     for count, entry in enumerate(entries, 1):
         result, own = entry.result, entry.test["specimen"]
         kpa, u95 = own.get("load_kpa") or own.get("chamber_kpa"), half_width_cm_s(result)
         stage = ", ".join(filter(None, [own.get("stage"), f"{kpa:.0f} kPa" if kpa else ""]))
         k_t, temp_c = state.at_test_temperature(result) or (result["k_t_cm_s"], result["temp_c"])
-        k20 = result_words(result, units) if result["bound"] else k_number(result["k20_cm_s"], units, u95)
+        bound, dense = result["bound"], density(result["dry_density_g_cm3"], options).partition(" ")[0]
+        k20 = bound_number(bound, units) if bound else k_number(result["k20_cm_s"], units, u95)
         rows.append(
-            [str(count), plain(stage) or UNKNOWN, number(result["length_cm"], ".2f")]
-            + [number(result["dry_density_g_cm3"], ".3f"), number(result["void_ratio"], ".3f")]
+            [str(count), plain(stage) or UNKNOWN, number(result["length_cm"], ".2f"), dense or UNKNOWN]
+            + [number(result["void_ratio"], ".3f"), number(result["relative_density_pct"], ".0f")]
             + [number(temp_c, ".1f"), k_number(k_t, units, u95), k20, number(result["u95_pct"], ".1f")]
-            + [VERDICTS[result["status"]]]
+            + [
+                conformity.quality(result),
+                conformity.cell(result, units) if result["specification"] else UNKNOWN,
+            ]
         )
-    header = ["Test", "Stage", "L\ncm", "Dry density\ng/cm³", "Void ratio\ne", "T\n°C"]
-    header += [f"k_{{T}}\n{unit}", f"k_{{20}}\n{unit}", "Interval\n± %", "Verdict"]
-    stage_wraps = max(len(row[1]) for row in rows) > _SHORT_STAGE
-    return Table(header, rows, "lwrrrrrrrl" if stage_wraps else "llrrrrrrrl")
+    header = ["Test", "Stage", "L\ncm", f"Dry density\n{options.density_units.replace('3', '³')}"]
+    header += ["Void\nratio, e", "Relative\ndensity, %", "T\n°C", f"k_{{T}}\n{unit}", f"k_{{20}}\n{unit}"]
+    header += ["±\n%", "Quality of\nthe test", "Specification\nLimit"]
+    align = "lwrrrrrrrrll" if max(len(row[1]) for row in rows) > _SHORT_STAGE else "llrrrrrrrrll"
+    kept = [index for index in range(len(header)) if any(row[index] != UNKNOWN for row in rows)]
+    return Table(
+        [header[index] for index in kept],
+        [[row[index] for index in kept] for row in rows],
+        "".join(align[index] for index in kept),
+        tones=[conformity.outcome(entry.result) for entry in entries],
+    )
 
 
 def _at_reference(entries: Sequence[Entry], units: str) -> list[Text]:

@@ -1,4 +1,4 @@
-"""Who issues a report, whether it is signed, and which earlier revision it replaces."""
+"""Who issues a report, and whether it is signed."""
 
 import io
 from base64 import b64encode
@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from PIL import Image, ImageOps
 
 from permctl.archive import Entry
-from permctl.archive.types import Issue, Lab
+from permctl.archive.types import Lab
 from permctl.quantities.text import plain
-from permctl.report import history
+from permctl.report import amendment
 from permctl.report.model import Block, Job, Letterhead, Pair, Section, Text
-from permctl.report.words import day, lines, outcome
+from permctl.report.words import day
 
 SIMULATED = "SIMULATED TEST: it ran on a simulated rig, and measured no real soil."
+_SOME_SIMULATED = "SIMULATED TESTS: {} of these {} ran on a simulated rig, and measured no real soil."
 _LOGO_MM = (40, 14)  # the greatest width and height
 _PIXELS_PER_MM = 16
 
@@ -21,7 +22,8 @@ _PIXELS_PER_MM = 16
 def letterhead(lab: Lab) -> Letterhead:
     address = ", ".join(line.strip(" ,") for line in lab.get("address", "").splitlines() if line.strip())
     contact = " · ".join(filter(None, (lab.get("phone"), lab.get("email"))))
-    shown = [plain(line) for line in (address, contact) if line]
+    accredited = lab.get("accreditation") and f"Accreditation: {lab['accreditation']}"
+    shown = [plain(line) for line in (address, contact, accredited) if line]
     return Letterhead(plain(lab.get("name", "")), shown, _logo(lab["logo"]) if lab.get("logo") else "")
 
 
@@ -38,25 +40,10 @@ def _logo(data: bytes) -> str:
     )
 
 
-def signed_revision(entries: Sequence[Entry]) -> int | None:
-    """The revision that all these tests stand signed in, if there is one."""
-    signed = entries[0].signed
-    return signed["revision"] if signed and all(entry.signed == signed for entry in entries) else None
-
-
-def _replaced(entries: Sequence[Entry], issue: Issue | None) -> Issue | None:
-    """The last revision of the report that this document amends."""
-    earlier = [entry.issues[-1] for entry in entries if entry.issues]
-    if len({each["report_number"] for each in earlier}) != 1:
-        return None
-    last = max(earlier, key=lambda each: each["revision"])
-    return last if issue or not all(entry.signed for entry in entries) else None
-
-
-def mark(entries: Sequence[Entry], issue: Issue | None) -> str:
-    if issue:
+def mark(job: Job) -> str:
+    if issue := job.issue:
         return plain(f"Report {issue['report_number']}, revision {issue['revision']}")
-    if last := _replaced(entries, issue):
+    if last := job.replaces:
         return plain(f"DRAFT of report {last['report_number']}, revision {last['revision'] + 1}")
     return "DRAFT, not signed"
 
@@ -69,57 +56,36 @@ def missing(entries: Sequence[Entry], job: Job) -> str:
         "the laboratory's address": job.lab.get("address"),
         "the client": job.options.client or all(each.get("client") for each in specimens),
         "the sample's name": all(each.get("sample") or each.get("sample_id") for each in specimens),
-        "a description": all(each.get("description") for each in specimens),
-        "the condition received": all(each.get("condition") for each in specimens),
+        "a description": job.scope or all(each.get("description") for each in specimens),
+        "the condition received": job.scope or all(each.get("condition") for each in specimens),
         "the date of receipt": all(each.get("received") for each in specimens),
         "the date of the test": all(entry.date for entry in entries),
     }
+    if walls := [entry for entry in entries if entry.result["flexible_wall"]]:
+        given["the permeant"] = job.lab.get("water") or all(e.test["specimen"].get("water") for e in walls)
     return ", ".join(name for name, value in given.items() if not value)
 
 
 def notices(entries: Sequence[Entry], job: Job) -> list[Section]:
     """What a reader must know before reading anything else."""
-    blocks: list[Block] = [Text(SIMULATED, tone="simulated")] if any(e.simulated for e in entries) else []
+    simulated = [entry.simulated for entry in entries]
+    words = SIMULATED if len(entries) == 1 else _SOME_SIMULATED.format(sum(simulated), len(entries))
+    blocks: list[Block] = [Text(words, tone="simulated")] if any(simulated) else []
+    if gone := [entry.id for entry in entries if entry.withdrawn]:
+        blocks.append(Text(f"Do not use the result of test {', '.join(gone)}.", "WITHDRAWN.", tone="warning"))
     if not job.issue:
         words = "This document is not signed, and is not an issued report."
-        if any(entry.signed for entry in entries) and not _replaced(entries, None):
+        if job.is_copy or (any(entry.signed for entry in entries) and not (job.replaces or job.scope)):
             words += " It is a working copy, and does not replace the signed report."
         elif lacking := missing(entries, job):
             words += f" Still to be given: {lacking}."
         blocks.append(Text(words, lead="DRAFT.", tone="notice"))
-    return [Section("", blocks)] * bool(blocks) + _amendment(entries, job)
-
-
-def _amendment(entries: Sequence[Entry], job: Job) -> list[Section]:
-    if not (last := _replaced(entries, job.issue)):
-        return []
-    replaced = f"Report {last['report_number']}, revision {last['revision']}"
-    pairs = [("Replaces", f"{replaced}, signed by {last['by']} on {day(last['date'])}")]
-    for count, entry in enumerate(entries, 1):
-        test = f"Test {count}: " if len(entries) > 1 else ""
-        pairs += [(label, test + words) for label, words in _changes(entry, last, job.options.units)]
-    if len(pairs) == 1:
-        pairs.append(("Changed", "No reading, detail or result of the test; see the signer's remark"))
-    return [Section("Amended report", [lines(pairs)], whole=False)]
-
-
-def _changes(entry: Entry, last: Issue, units: str) -> list[Pair]:
-    if entry.id not in last["corrections"]:
-        return [("Added", "this test was not in that revision")]
-    then = last["corrections"][entry.id]
-    pairs = []
-    for count, correction in enumerate(entry.corrections[then:], then):
-        by = f" (corrected by {correction['by']})" if correction["by"] else ""
-        pairs.append(("Changed", f"{history.change_words(entry, count)}. Reason: {correction['reason']}{by}"))
-    before, after = outcome(entry.as_of(then).result, units), outcome(entry.result, units)
-    return pairs + [("Result", "unchanged" if before == after else f"was {before}; is now {after}")] * bool(
-        pairs
-    )
+    return [Section("", blocks)] * bool(blocks) + amendment.section(entries, job)
 
 
 def signatures(entries: Sequence[Entry], job: Job) -> list[Pair]:
     options, issue = job.options, job.issue
-    typed = dict.fromkeys((entry.test.get("sheet") or {}).get("technician") for entry in entries)
+    typed = dict.fromkeys(entry.result["technician"] for entry in entries)
     names = {
         "Technician": options.technician or ", ".join(filter(None, typed)),
         "Computed by": options.computed_by,

@@ -6,12 +6,12 @@ from math import exp, log
 
 from permctl.archive import Archive, Entry
 from permctl.errors import UserError
+from permctl.quantities.report_units import UNITS
 from permctl.quantities.text import plain
 from permctl.report.axes import FIT, INK, MUTED, finish, label_log_axis, new_axes
 from permctl.report.model import Block, Options, Plot, Plots, Section, Table, Text
 from permctl.report.words import UNKNOWN, half_width_cm_s, k_words, result_words, unit_name
 from permeameter.messages import VERDICTS
-from permeameter.soil.digits import UNITS
 from permeameter.soil.fit import Line
 
 LEAST_SPREAD = 0.02  # void ratios closer than this count as repeats of one packing
@@ -55,17 +55,18 @@ def scaled(k_cm_s: float, e_tested: float, e_wanted: float) -> tuple[float, floa
 
 def section(entries: Sequence[Entry], options: Options, reported: Sequence[Entry]) -> Section | None:
     """For a report that is not a series. `entries` may hold tests besides those `reported`."""
-    if not (blocks := estimate_and_chart(entries, options)):
+    blocks, charts = estimate_and_chart(entries, options)
+    if not charts:
         return None
     points = _points(entries)[0]
-    blocks.insert(-1, _table(points, options.units))
+    blocks.append(_table(points, options.units))
     if len(entries) > len(reported):
         words = "The other tests are shown for information. A signed report shows only its own tests."
-        blocks.insert(-1, Text(words, small=True))
-    return Section("Void ratio and permeability", blocks, whole=len(points) <= 12)
+        blocks.append(Text(words, small=True))
+    return Section("Void ratio and permeability", [*blocks, Plots(charts)], whole=len(points) <= 12)
 
 
-def estimate_and_chart(entries: Sequence[Entry], options: Options) -> list[Block]:
+def estimate_and_chart(entries: Sequence[Entry], options: Options) -> tuple[list[Block], list[Plot]]:
     wanted = options.void_ratio
     if wanted is not None and not 0.05 <= wanted <= 15:
         raise UserError("the void ratio to estimate k at must be from 0.05 to 15")
@@ -73,7 +74,7 @@ def estimate_and_chart(entries: Sequence[Entry], options: Options) -> list[Block
     if not points and wanted:
         raise UserError("k at another void ratio needs a k and the tested void ratio: give dry mass and Gs")
     if not wanted and (not points or _spread(points) < LEAST_SPREAD):
-        return []
+        return [], []
     fitted = [point for point in points if point.counts]
     line = None
     if _spread(fitted) >= LEAST_SPREAD:
@@ -87,10 +88,10 @@ def estimate_and_chart(entries: Sequence[Entry], options: Options) -> list[Block
         lead = f"Estimated {name} at e = {wanted:.3f}: {k_words(k_cm_s, options.units, k_cm_s)}."
         blocks.append(Text(words, lead=lead))
     if line and line.slope <= 0:
-        blocks.append(Text("That is not how soil behaves: check the tests.", lead="k does not rise with e."))
+        blocks.append(Text("That is not how one soil behaves.", lead="k does not rise with e."))
     if any(point.entry.result["flags"] for point in fitted):
         blocks.append(Text("Their doubts carry over to it.", lead="This rests on doubtful tests."))
-    return [*blocks, Plots([_chart(points, line, estimate, corrected, options.units)])]
+    return blocks, [_chart(points, line, estimate, corrected, options.units)]
 
 
 def _points(entries: Sequence[Entry]) -> tuple[list[Point], bool]:
@@ -143,7 +144,7 @@ def _table(points: Sequence[Point], units: str) -> Table:
             ]
         )
     muted = [index for index, point in enumerate(points) if not point.counts]
-    return Table(["Test", "Specimen", "L, cm", "e", "k", "Verdict"], rows, "lwrrrl", muted)
+    return Table(["Test", "Specimen", "L, cm", "e", "k", "Quality"], rows, "lwrrrl", muted)
 
 
 def _chart(

@@ -130,7 +130,7 @@ def half_a_picture():
     [
         ("nme=Lab", b"", "did you mean name"),
         ("North", b"", "NAME=VALUE"),
-        ("calibration_months=1.5", b"", "whole number"),
+        ("calibration_months=1.5", b"", "whole months"),
         ("report_prefix=a b", b"", "letters, digits"),
         ("logo=missing.png", b"", "cannot read"),
         ("logo=logo.png", b"", "PNG or JPEG"),

@@ -7,8 +7,11 @@ import pytest
 
 from permctl.export import tables
 from permctl.export.ptst import ptst_row
-from permctl.report import render
+from permctl.report import reasons, render
+from permeameter.messages import MESSAGES
 from tests.host.paperwork import STORAGE, report, rig_entry, words_in
+
+pytestmark = pytest.mark.usefixtures("without_plots")
 
 FALLING_K = "length_cm,area_cm2,head_cm,volume_ml,time_s,temp_c\n10,10,10,100,100,10\n"
 FALLING_K += "".join(f",,10,{ml},100,10\n" for ml in (100, 100, 70, 40))
@@ -137,3 +140,13 @@ def test_a_sheets_own_clock_times_stand_beside_its_determinations(desk):
 def test_an_unconfirmed_squeeze_says_so_beside_its_figure():
     found = {"sr": 1, "u95_sr": 0.004, "sr_by": "squeeze", "notes": ["squeeze_unconfirmed"]}
     assert "100 ± 1 %, by a squeeze, but unconfirmed" in words_of(rig_entry(found))
+
+
+@pytest.mark.parametrize("name", MESSAGES)
+def test_advice_to_the_operator_stays_off_the_clients_pages(name):
+    orders = (
+        "Check|Use|Test|Try|Run|Raise|Lower|Repack|Saturate|Calibrate|Keep|Find|Fit|Say|Pull|Bleed|Please"
+    )
+    for text in reasons.for_client([name]):
+        assert not re.search(rf"(^|\. )({orders})\b|test again", text.words)
+        assert not text.lead.startswith("Try")

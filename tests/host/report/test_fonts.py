@@ -1,10 +1,13 @@
 """Text in a script that the PDF's own fonts lack."""
 
+import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from pypdf import PdfReader
 
 from tests.host.paperwork import pages_in
+
+pytestmark = pytest.mark.usefixtures("without_plots")
 
 THAI = "ทราย"
 
@@ -50,3 +53,9 @@ def test_without_a_font_the_user_and_the_reader_are_told(desk, monkeypatch):
     assert "characters (Thai)" in warning
     assert "Some characters (Thai) are spelt in Latin letters" in pages_in(path)[0]
     assert "Client thray" in pages_in(path)[0]
+
+
+def test_the_lack_of_a_font_is_known_before_signing(desk, monkeypatch):
+    monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", list)
+    checked = desk.json("sign", *desk.save("falling"), "--by", "The manager", "--client", "東京", "--check")
+    assert "characters (Chinese)" in checked["warnings"][-1]

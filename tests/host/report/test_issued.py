@@ -8,6 +8,8 @@ from pypdf import PdfReader
 
 from tests.host.paperwork import SERIES, pages_in, report
 
+pytestmark = pytest.mark.usefixtures("without_plots")
+
 DETAILS = {
     "client": "Water Board",
     "job": "J-1042",
@@ -103,14 +105,68 @@ def test_a_series_that_was_signed_together_is_amended_together(desk):
     number = desk.json("sign", *ids, "--by", "The manager")["report_number"]
     assert f"Report {number}, revision 1 Series of 3 tests" in report(desk, "r.html", ids[2])
     desk.run("correct", ids[1], "--length", 16.1, "--reason", "Mistyped")
-    text = report(desk, "r.html", ids[2])
+    stale = desk.run("report", ids[2], "--out", desk.folder / "r.html")  # which is still marked as signed
+    assert "a revision is due" in stale.err
+    assert "DRAFT" not in (desk.folder / "r.html").read_text(encoding="utf-8")
+    text = report(desk, "r.html", ids[1])
     assert f"DRAFT of report {number}, revision 2 Series of 3 tests" in text
     assert "Changed Test 2: Length: 16 cm → 16.1 cm" in text
 
 
+CHOICES = {
+    "client": "Water Board",
+    "technician": "Bench <2>",
+    "checked-by": "Bench 3",
+    "remarks": "In haste.",
+}
+CHOICES |= {"units": "m/s", "paper": "letter"}
+
+
+@pytest.mark.parametrize("has_choices", [True, False], ids=["this release", "release 0.2.0"])
+def test_a_revision_keeps_the_choices_of_the_one_before(desk, monkeypatch, has_choices):
+    (test_id,) = desk.save("funnel")
+    with monkeypatch.context() as patch:
+        if not has_choices:
+            patch.setattr("permctl.report.choices.KIND", "unread")
+        desk.run(
+            "sign", test_id, "--by", "The manager", *(f"--{key}={text}" for key, text in CHOICES.items())
+        )
+    desk.run("correct", test_id, "--dry-mass", 700, "--reason", "Weighed again")
+    desk.run("sign", test_id, "--by", "The manager", "--checked-by", "")
+    path = desk.write("report", "r.pdf", test_id)
+    page = pages_in(path)[0]
+    for kept in ("Client Water Board", "Technician: Bench <2>", "Remarks In haste.", "3.2 × 10⁻⁴ m/s"):
+        assert kept in page
+    assert PdfReader(path).pages[0].mediabox.height == 792
+    assert "Checked by: Bench 3 → none" in page
+    assert "k and verdict as before" in page
+    assert re.search(r"Void ratio was 0\.530; is now 0\.5[4-9]\d", page)
+
+
+def test_a_reissue_says_which_of_the_laboratorys_details_changed(desk):
+    (test_id,) = desk.save("falling")
+    desk.run("lab", "set", "address=1 Quarry Road")
+    desk.run("sign", test_id, "--by", "The manager")
+    desk.run("lab", "set", "address=7 Quarry Road")
+    desk.run("sign", test_id, "--by", "The manager", "--reissue", "--remark", "Misprint")
+    assert "address: 1 Quarry Road → 7 Quarry Road" in report(desk, "r.html", test_id)
+
+
+def test_another_projects_test_joins_an_issued_report_only_when_asked(desk):
+    issued, other = desk.save(SERIES)[0], *desk.save("falling")
+    number = desk.json("sign", issued, "--by", "The manager")["report_number"]
+    assert "another job or project" in desk.refusal("sign", issued, other, "--by", "The manager")
+    assert number not in report(desk, "r.html", issued, other)
+    warnings = desk.json("sign", issued, other, "--by", "The manager", "--add", "--check")["warnings"]
+    assert f"signing adds test {other} to an issued report" in warnings[0]
+    assert "does not give the laboratory's name" in warnings[1]
+    assert desk.json("show", other)["signed"] is None
+    assert desk.json("sign", issued, other, "--by", "The manager", "--add")["revision"] == 2
+
+
 def test_without_typst_the_html_is_issued(desk, monkeypatch):
     (test_id,) = desk.save("falling")
-    monkeypatch.setattr("permctl.report.find_spec", lambda _: None)
+    monkeypatch.setattr("permctl.report.issuing.find_spec", lambda _: None)
     assert "only the HTML" in desk.run("sign", test_id, "--by", "The manager").err
     assert "Authorised by: The manager" in report(desk, "r.html", test_id)
 

@@ -97,6 +97,21 @@ def test_a_series_is_one_report_with_one_table_and_its_chart(desk):
     assert [name for name in (*ids, "3.1 15.00 50 100", "Test 2: Corrections") if name not in second] == []
 
 
+def test_a_drainage_sands_series_has_relative_density_and_velocity(desk):
+    sheet = "sample,stage,length_cm,area_cm2,dry_mass_g,gs,head_cm,volume_ml,time_s,temp_c\n"
+    sheet += "S1,loose,17,40,1060,2.65,4,50,100,20\n,,,,,,8,100,100,20\n"
+    sheet += ",dense,15,,,,4,25,100,20\n,,,,,,8,50,100,20\n"
+    ids = desk.save(sheet)
+    with Archive(desk.folder / "archive") as archive:
+        for test_id in ids:
+            archive.correct(
+                test_id, {"specimen": {"e_max": 0.8, "e_min": 0.4, "k_min_cm_s": 0.04}}, "Ordered"
+            )
+    text = report(desk, "r.html", *ids)
+    assert re.search(r"0\.700 25 .*Meets.* 0\.500 75 .*Does not meet", text)  # (0.8 - e) / (0.8 - 0.4)
+    assert "Velocity against gradient" in text
+
+
 def test_a_series_of_rig_tests_keeps_its_reference_temperature():
     specimen, apparatus = rig_entry().test["specimen"], {"standpipe_area_cm2": 0.2, "ref_temp_c": 10}
     loose, dense, wider = (
@@ -126,7 +141,8 @@ def test_a_simulated_test_is_marked_on_every_page(desk):
 
 @pytest.mark.parametrize(
     ("units", "expected"),
-    [("cm/s", "3.17 × 10⁻² cm/s"), ("m/s", "3.17 × 10⁻⁴ m/s"), ("1e-4 cm/s", "317 × 10⁻⁴ cm/s")],
+    [("cm/s", "3.17 × 10⁻² cm/s"), ("m/s", "3.17 × 10⁻⁴ m/s"), ("1e-4 cm/s", "317 × 10⁻⁴ cm/s")]
+    + [("ft/day", "8.97 × 10¹ ft/day")],
 )
 def test_units(units, expected):
     assert k_words(0.03166, units).replace("\u00a0", " ") == expected

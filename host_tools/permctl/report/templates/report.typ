@@ -1,8 +1,9 @@
 // The sheets of model.py as a PDF. They arrive as data, so that nobody's text is read as markup.
 #let report = json(bytes(sys.inputs.report))
 #let (ink, grey, rule, wash, violet) = ("#17507e", "#5b6670", "#e4e7ea", "#f3f6f9", "#6b3fa0").map(rgb)
-#let tones = (ok: rgb("#1d7044"), flagged: rgb("#a85a00"), failed: rgb("#b3261e"))
+#let tones = (ok: ink, flagged: rgb("#a85a00"), failed: rgb("#b3261e"))
 #let tones = tones + (simulated: violet, warning: tones.flagged, notice: grey)
+#let tones = tones + (yes: rgb("#1d7044"), no: tones.failed, too_close: tones.flagged, unjudged: grey)
 
 #set document(title: report.mark + ": " + report.sheets.first().title)
 #set text(font: json(bytes(sys.inputs.fonts)), fallback: false, size: 8pt, ligatures: false, fill: rgb("#1c2329"))
@@ -41,7 +42,7 @@
   let kinds = part.align.clusters()
   let spare = "w" not in kinds
   let width(index, kind) = {
-    let entries = part.rows.map(row => row.at(index)) + part.header.at(index).split("\n")
+    let entries = part.rows.map(row => row.at(index).split("\n")).flatten() + part.header.at(index).split("\n")
     let longest = calc.max(..entries.map(entry => entry.replace(regex("[_{}]"), "").clusters().len())) + 2
     // Columns of words share the room left over. A table of numbers fills the page evenly.
     if kind == "w" { calc.sqrt(calc.min(longest, 200)) * 1fr } else if (
@@ -52,7 +53,7 @@
   table(
     columns: kinds.enumerate().map(pair => width(..pair)),
     align: kinds.map(kind => if kind == "r" { right } else { left }),
-    inset: (x: 3.5pt, y: 3pt),
+    inset: (x: if kinds.len() > 11 { 2.5pt } else { 3.5pt }, y: 3pt),
     stroke: (_, y) => (bottom: 0.5pt + if y == 0 { grey } else { rule }),
     fill: (_, y) => if y == 0 { wash },
     table.header(..part.header.map(title => strong(rich(title)))),
@@ -60,10 +61,16 @@
       .rows
       .enumerate()
       .map(((index, row)) => {
-        let cells = row.map(wrapped)
+        let tone = part.tones.at(index, default: "")
+        let cells = row.enumerate(start: 1).map(((count, cell)) => {
+          let (first, ..rest) = cell.split("\n").map(wrapped)
+          if count == row.len() and tone != "" { text(fill: tones.at(tone), weight: "bold", first) } else { first }
+          for line in rest { linebreak() + text(fill: grey, size: 0.9em, line) }
+        })
         if index in part.muted { cells.map(cell => text(fill: grey, style: "oblique", cell)) } else { cells }
       })
-      .flatten(),
+      .flatten()
+      .map(table.cell.with(breakable: false)),
   )
 }
 
@@ -73,7 +80,7 @@
     v(-0.6em)
     text(size: 7pt, fill: grey, plot.caption)
   })
-  if all.len() == 1 { align(center, block(width: 46%, drawn(all.first()))) } else {
+  if all.len() == 1 { align(center, block(width: if all.first().wide { 100% } else { 46% }, drawn(all.first()))) } else {
     for pair in all.chunks(2) {
       block(breakable: false, grid(columns: (1fr, 1fr), column-gutter: 0.6cm, ..pair.map(drawn)))
     }
@@ -95,17 +102,25 @@
   fill: wash,
   stroke: (left: 3pt + tones.at(result.status)),
   {
-    let badge = text(fill: white, weight: "bold", result.verdict)
-    place(top + right, box(fill: tones.at(result.status), radius: 2pt, inset: (x: 8pt, y: 5pt), badge))
+    let tone = tones.at(result.status)
+    place(top + right, box(stroke: 0.6pt + tone, radius: 2pt, inset: (x: 6pt, y: 4pt), text(fill: tone, result.verdict)))
     block(text(fill: grey, rich(result.label)))
     block(text(size: 17pt, weight: "bold", result.value))
     for line in result.lines { block(below: 0.6em, rich(line)) }
   },
 )
 
+#let conformity(part) = block(width: 100%, stroke: 1pt + tones.at(part.meets), breakable: false, stack(
+  block(width: 100%, inset: (x: 10pt, y: 7pt), fill: tones.at(part.meets), {
+    text(size: if part.words.len() > 56 { 10pt } else { 14pt }, weight: "bold", fill: white, part.words)
+  }),
+  block(width: 100%, inset: (x: 10pt, y: 6pt), rich(part.rule)),
+))
+
 #let sections(all, close: none) = for (count, section) in all.enumerate(start: 1) {
   let titled = section.title != ""
   let setters = (facts: facts, table: readings, text: words, plots: part => plots(part.plots), headline: headline)
+  let setters = setters + (conformity: conformity)
   block(width: 100%, breakable: not section.whole, above: if titled { 1.6em } else { 1.1em }, {
     if titled { heading(level: 2, section.title) }
     for (index, part) in section.blocks.enumerate(start: 1) {
@@ -150,10 +165,15 @@
     ],
   )
   pagebreak(weak: true)
-  let front = letterhead(sheet) + heading(level: 1, sheet.title) + sections(sheet.front, close: signatures(sheet))
+  let end = if count == report.sheets.len() {
+    block(width: 100%, above: 1.5em, inset: (top: 5pt), stroke: (top: 1.5pt + ink), align(center)[*End of report*])
+  }
+  let close = if sheet.details == () { block(breakable: false, above: 1.1cm, signatures(sheet) + end) } else { signatures(sheet) }
+  let front = letterhead(sheet) + heading(level: 1, sheet.title) + sections(sheet.front, close: close)
   front
-  // The details begin a new page, unless the client's part has already run over on to one.
-  context if measure(front, width: page.width - 32mm).height <= page.height - 30mm { pagebreak(weak: true) }
-  let end = block(width: 100%, above: 1.5em, inset: (top: 5pt), stroke: (top: 1.5pt + ink), align(center)[*End of report*])
-  sections(sheet.details, close: if count == report.sheets.len() { end })
+  if sheet.details != () {
+    // The details begin a new page, unless the client's part has already run over on to one.
+    context if measure(front, width: page.width - 32mm).height <= page.height - 30mm { pagebreak(weak: true) }
+    sections(sheet.details, close: end)
+  }
 }
