@@ -9,7 +9,9 @@ from permctl.outfile import kind_of, write_whole
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=".csv, .xlsx, .json or .ags")
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="FILE", help=".csv, .xlsx, .json, .ags, or .xml for DIGGS"
+    )
     parser.add_argument(
         "--table",
         choices=("results", "determinations", "series"),
@@ -21,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write a .csv with decimal commas, and semicolons between cells",
     )
     parser.add_argument(
-        "--lab", default="", metavar="NAME", help="who produced an .ags file (default: see `lab`)"
+        "--lab", default="", metavar="NAME", help="who produced an .ags or .xml file (default: see `lab`)"
     )
     parser.add_argument(
         "--client", default="", metavar="NAME", help="who receives it (default: the tests' client)"
@@ -49,20 +51,19 @@ def run(args: argparse.Namespace) -> None:
             f"{args.out} is a sheet of readings, which an export would replace; choose another name"
         )
     with Archive(args.data, create=False) as archive:
-        found = archive.find(project=args.project, since=args.since, until=args.until, ids=args.ids + args.id)
+        found = archive.find(
+            project=args.project, job=args.job, since=args.since, until=args.until, ids=args.ids + args.id
+        )
         entries = [
-            archive.get(summary["id"])
-            for summary in reversed(found)
-            if args.job in (None, summary["job"]) and (summary["signed"] or not args.signed)
+            archive.get(summary["id"]) for summary in reversed(found) if summary["signed"] or not args.signed
         ]
-        lab = archive.lab()
         data = export_bytes(
             entries,
             kind,
             table=args.table,
             traces=archive.series,
-            lab=args.lab or lab.get("name", ""),
-            water=lab.get("water", ""),
+            lab=args.lab,
+            details=archive.lab(),
             client=args.client,
             decimal_comma=args.decimal_comma,
             warn=warn,

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from permctl.archive import Entry
+from permctl.archive.types import Lab
 from permctl.errors import UserError
 from permctl.export import tables
 from permctl.export.tables import TABLES, Traces
@@ -18,6 +19,7 @@ MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "json": "application/json",
     "ags": "text/plain",
+    "xml": "application/xml",
 }
 
 
@@ -30,17 +32,20 @@ def export_bytes(
     lab: str = "",
     client: str = "",
     water: str = "",
+    details: Lab | None = None,
     decimal_comma: bool = False,
     warn: Callable[[str], None] = lambda _: None,
 ) -> bytes:
     """`kind` is a key of MEDIA_TYPES, `table` one of TABLES, and `traces` is `Archive.series`.
 
-    `water` is what the laboratory usually uses. `warn` is given a sentence for anything that the user
-    should check in the file.
+    `details` is `Archive.lab()`, in which `lab` replaces the name and `water` what is usually used. `warn` is
+    given a sentence for anything that the user should check in the file.
     """
     if not entries:
         raise UserError("no test is selected, so nothing was written; `permctl list` shows what is there")
-    if table and (kind in ("json", "ags") or table not in TABLES):
+    if gone := next((entry for entry in entries if entry.withdrawn), None):
+        raise UserError(f"test {gone.id} has been withdrawn, so it cannot be exported")
+    if table and (kind not in ("csv", "xlsx") or table not in TABLES):
         raise UserError(f"a table ({', '.join(TABLES)}) can be chosen for .csv and .xlsx only")
     if decimal_comma and kind != "csv":
         raise UserError("a decimal comma can be chosen for .csv only")
@@ -54,10 +59,16 @@ def export_bytes(
     if kind == "json":
         lines = (json.dumps(_record(entry), allow_nan=False) for entry in entries)
         return ("[\n" + ",\n".join(lines) + "\n]\n").encode()
+    details = details or {}
+    details = details | {"name": lab or details.get("name", ""), "water": water or details.get("water", "")}
+    if kind == "xml":
+        from permctl.export.diggs import diggs_bytes
+
+        return diggs_bytes(entries, details, client)
     if kind == "ags":
         from permctl.export.ags import ags_bytes
 
-        return ags_bytes(entries, lab, client, water, warn)
+        return ags_bytes(entries, details, client, warn)
     raise UserError(f"an export is one of {', '.join(MEDIA_TYPES)}")
 
 
@@ -93,7 +104,7 @@ def _csv_cell(value: Any, point: str) -> Any:
         return str(value).lower()
     if isinstance(value, tables.Numbers):
         return value.replace(".", point)
-    if isinstance(value, dt.datetime):
+    if isinstance(value, dt.date):
         return value.isoformat()
     if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
         return "'" + value  # so that a spreadsheet does not run it as a formula

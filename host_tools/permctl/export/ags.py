@@ -9,6 +9,7 @@ from typing import Any
 from anyascii import anyascii
 
 from permctl.archive import Entry
+from permctl.archive.types import Lab
 from permctl.errors import UserError
 from permctl.export.abbreviations import ABBREVIATIONS
 from permctl.export.ptst import HEADINGS, Row, ptst_row
@@ -51,14 +52,13 @@ _UNITS = {
 }
 
 
-def ags_bytes(
-    entries: Sequence[Entry], lab: str, client: str, water: str, warn: Callable[[str], None]
-) -> bytes:
-    tests = [_sample_keys(entry) | ptst_row(entry, water) | {"PTST_LAB": lab} for entry in entries]
+def ags_bytes(entries: Sequence[Entry], lab: Lab, client: str, warn: Callable[[str], None]) -> bytes:
+    of_lab = {"PTST_LAB": lab.get("name"), "PTST_CRED": lab.get("accreditation")}
+    tests = [_sample_keys(entry) | ptst_row(entry, lab.get("water", "")) | of_lab for entry in entries]
     client = client or _shared(entries, "client")
     rows: dict[str, list[Row]] = {
         "PROJ": [_project(entries, warn) | {"PROJ_LOC": _shared(entries, "location"), "PROJ_CLNT": client}],
-        "TRAN": [_transmission(entries, lab, client)],
+        "TRAN": [_transmission(entries, lab.get("name", ""), client)],
         "ABBR": _abbreviations(tests),
         "TYPE": [{"TYPE_TYPE": name, "TYPE_DESC": text} for name, text in _TYPES.items()],
         "UNIT": [{"UNIT_UNIT": name, "UNIT_DESC": text} for name, text in _UNITS.items()],
@@ -76,7 +76,7 @@ def ags_bytes(
 
 
 def _ascii(value: object) -> str:
-    text = " ".join(anyascii(plain(value or "")).split())
+    text = " ".join(anyascii(plain(value or "").replace(" °C", " DegC")).split())
     return text.replace(",|", ", |").rstrip(", ")  # both are legal, but the AGS's checker trips over them
 
 

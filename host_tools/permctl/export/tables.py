@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from permctl.archive import Entry
+from permctl.archive import Entry, specification
+from permctl.export.conditions import conditions
 from permctl.quantities import state
+from permctl.quantities.moisture import water_contents_pct
 from permctl.quantities.text import plain
 from permeameter.soil.series import unpack
 
@@ -21,10 +23,15 @@ TABLES = {
     "condition preparation water gs_assumed tare_g wet_mass_g water_content_pct wet_mass_after_g "
     "water_content_after_pct prepared sr u95_sr sr_at_least sr_by sr_before porosity_assumed deviations "
     "remarks k_t_used_cm_s textbook_k20_cm_s storage_correction_pct mv_per_mpa u95_mv_per_mpa cv_cm2_s "
-    "u95_cv_cm2_s with_all_status with_all_k20_cm_s rig",
+    "u95_cv_cm2_s with_all_status with_all_k20_cm_s rig technician standard k_min_cm_s k_max_cm_s meets "
+    "specification_rule flexible_wall_method finished waiting_for b_value cell_kpa back_kpa inflow_kpa "
+    "outflow_kpa effective_stress_kpa least_stress_kpa greatest_stress_kpa load_kpa gradient least_gradient "
+    "greatest_gradient flow_ratio pore_volumes initial_length_cm initial_diameter_cm "
+    "initial_dry_density_g_cm3 initial_void_ratio relative_density_pct",
     "determinations": f"{_WHO} status determination used left_out at_s head_cm h0_cm h1_cm capillary_cm "
     "taps_cm loss_cm net_head_cm gradient volume_ml mass_g outflow_ml time_s flow_ml_s temp_c r_t k_t_cm_s "
-    "k20_cm_s segments_cm_s signed sr sr_at_least sr_by correction textbook_k_t_cm_s",
+    "k20_cm_s segments_cm_s signed sr sr_at_least sr_by correction textbook_k_t_cm_s inflow_ml flow_ratio "
+    "inflow_kpa outflow_kpa pore_volumes",
     "series": "id simulated determination time_s head_cm mass_g temp_c",
 }
 _SERIES_SCALES = {"time_s": 1e3, "head_cm": 1e4, "mass_g": 1e3, "temp_c": 1e3}
@@ -44,26 +51,49 @@ def build(name: str, entries: Sequence[Entry], traces: Traces) -> Table:
 
 
 def _rows(name: str, entry: Entry, traces: Traces) -> Iterator[Row]:
-    result, specimen = entry.result, entry.test["specimen"]
-    known = {key: value for key, value in specimen.items() if value}
-    who = {key: known.get(key) for key in ("project", "boring", "sample")}
-    who |= {"id": entry.id, "simulated": entry.simulated, "specimen": known.get("number")}
-    who |= {"signed": bool(result["signed"]), "sr_by": result["sr_by"] or "not measured"}
-    who |= {"sr": result["sr"], "sr_at_least": result["sr_at_least"]}
     if name == "results":
-        yield {**known, **result, **(result["storage"] or {}), **who, **_result_extras(entry)}
+        yield result_row(entry)
     elif name == "determinations":
-        for number, row in enumerate(result["determinations"], 1):
-            yield {**row, **who, "status": result["status"], "determination": number}
+        who = _who(entry) | {"status": entry.result["status"]}
+        for number, row in enumerate(entry.result["determinations"], 1):
+            yield {**row, **who, "determination": number}
     else:
+        who = _who(entry)
         yield from (who | row for row in series_rows(entry, traces))
+
+
+def _who(entry: Entry) -> Row:
+    result, specimen = entry.result, entry.test["specimen"]
+    who: Row = {key: specimen.get(key) or None for key in ("project", "boring", "sample")}
+    who |= {"id": entry.id, "simulated": entry.simulated, "specimen": specimen.get("number") or None}
+    who |= {"signed": bool(result["signed"]), "sr_by": result["sr_by"] or "not measured"}
+    return who | {"sr": result["sr"], "sr_at_least": result["sr_at_least"]}
+
+
+def result_row(entry: Entry) -> Row:
+    result = entry.result
+    row: Row = {key: value for key, value in entry.test["specimen"].items() if value}
+    for part in (result, result["storage"], result["specification"], conditions(entry), _who(entry)):
+        row.update(part or {})
+    return row | _result_extras(entry)
+
+
+def specification_words(entry: Entry) -> str | None:
+    """The outcome, the limit and the rule."""
+    outcome = specification.headline(entry.result)
+    return f"Specification: {outcome}. {specification.rule_words(entry.result)}" if outcome else None
 
 
 def _result_extras(entry: Entry) -> Row:
     result, bound = entry.result, entry.result["bound"]
     signed, whole, same_rows = result["signed"], entry.result_with_all, state.at_test_temperature(result)
+    before_pct, after_pct = water_contents_pct(entry.test["specimen"])
     return {
-        "date": entry.date,
+        "date": entry.date.astimezone().date() if entry.date and not entry.has_time_of_day else entry.date,
+        "water_content_pct": before_pct,
+        "water_content_after_pct": after_pct,
+        "specification_rule": specification_words(entry),
+        "flexible_wall_method": result["flexible_wall"] and result["flexible_wall"]["method"],
         "source": entry.source,
         "rig": state.rig_kind(entry.test),
         "k20_m_s": result["k20_cm_s"] and result["k20_cm_s"] / 100,

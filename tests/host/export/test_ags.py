@@ -14,7 +14,8 @@ from permctl.errors import UserError
 from permctl.export import export_bytes
 from permctl.export.abbreviations import ABBREVIATIONS
 from permctl.export.ptst import HEADINGS
-from tests.host.paperwork import SERIES, SHEETS, STORAGE, rig_entry
+from tests.flexible_wall import liner
+from tests.host.paperwork import SERIES, SHEETS, STORAGE, rig_entry, save_tests
 
 KEYS = ("LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID")
 
@@ -192,3 +193,23 @@ def test_any_text_passes_the_checker(tmp_path):
         {key: "".join(draw.choices('a,"|+\n é東\\', k=draw.randrange(5))) for key in keys} for _ in range(300)
     )
     assert len(groups_of([entry(n, **names) for n, names in enumerate(texts)], tmp_path)["PTST"]) == 300
+
+
+def test_a_flexible_wall_test_has_its_pressures_b_and_specification(desk):
+    save_tests(desk, liner(2e-7, k_max_cm_s=1e-7, standard="ASTM D5084"))
+    desk.run("lab", "set", "accreditation=Body 123")
+    (row,) = checked_groups(desk.write("export", "out.ags"))["PTST"]
+    expected = {
+        "K": "2.0E-9",
+        "BVAL": "0.97",
+        "BACK": "345",
+        "TSTR": "41",
+        "CRED": "Body 123",
+        "LEN": "73.50",
+    }
+    expected |= {"MC": "18.3", "WCF": "20.3", "CELL": "TRIAXIAL CELL"}
+    assert {key: row[f"PTST_{key}"] for key in expected} == expected
+    assert 18 < float(row["PTST_HYGR"]) < 23  # 14 kPa and up to 23 cm of water, over 7.3 cm
+    assert row["PTST_REM"].startswith("Specification: Does not meet. k at 20 DegC must be at most 1e-7 cm/s")
+    assert "cell pressure 393 kPa" in row["PTST_REM"] and "technician Technician 1" in row["PTST_REM"]
+    assert "ASTM D5084" in row["PTST_METH"]

@@ -9,7 +9,8 @@ from openpyxl import load_workbook
 
 from permctl.export import export_bytes
 from permctl.sheets.blank import blank_sheet
-from tests.host.paperwork import AWKWARD, SERIES, STORAGE, rig_entry
+from tests.flexible_wall import liner
+from tests.host.paperwork import AWKWARD, SERIES, STORAGE, rig_entry, save_tests
 
 
 def rows_of(path, delimiter=","):
@@ -166,3 +167,19 @@ def test_a_full_disk_gives_one_plain_message(desk, lxml):
     )
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
     assert "disk" in done.stderr
+
+
+def test_a_flexible_wall_tests_columns_and_a_day_with_no_time(desk):
+    desk.save(SERIES)
+    save_tests(desk, liner(k_max_cm_s=1e-7))
+    wall, rigid, *_ = rows_of(desk.write("export", "out.csv"))
+    expected = {
+        "meets": "yes",
+        "k_max_cm_s": "1e-07",
+        "b_value": "0.97",
+        "cell_kpa": "393",
+        "finished": "true",
+    }
+    expected |= {"effective_stress_kpa": "41", "technician": "Technician 1", "flexible_wall_method": "C"}
+    assert expected.items() <= wall.items()
+    assert (rigid["date"], rigid["gradient"], rigid["meets"]) == ("2026-03-04", "1", "")
