@@ -21,11 +21,12 @@ from .flexible_criteria import USUAL, Progress, b_verdict, change, k_of, u_readi
 from .water import r_t
 
 MERCURY = 12.57  # the head of water that a column of mercury under water gives, for each unit of its height
-_EVEN = 0.57735  # the standard deviation of an error that is anywhere within +-1
+EVEN = 0.57735  # the standard deviation of an error that is anywhere within +-1
+GAUGE_KPA = 0.69  # 0.1 psi: what a pressure gauge is good to, unless the laboratory says
 _COVERAGE = 1.96
 _FEW = (6.48, 2.2, 1.62, 1.42, 1.31, 1.25)  # Student's t over 1.96, from one degree of freedom up
-_U_SIZE_CM = 0.05 * _EVEN  # of a soft specimen's length, and of its diameter
-_U_TEMPERATURE = 0.024 * _EVEN  # viscosity, for water within 1 K of the thermometer
+_U_SIZE_CM = 0.05 * EVEN  # of a soft specimen's length, and of its diameter
+_U_TEMPERATURE = 0.024 * EVEN  # viscosity, for water within 1 K of the thermometer
 _UNKNOWN = "k20_cm_s u95_cm_s u95_pct k_t_cm_s k_ref_cm_s temp_c budget coverage segments_cm_s bound storage"
 _UNKNOWN += " sr u95_sr sr_at_least sr_by sr_when prepared"
 _DEVIATIONS = ("b_unknown", "high_gradient")
@@ -148,8 +149,8 @@ def _report(result: Result, rows: Sequence[Determination], setup: FlexibleSetup)
         "gauges": setup.get("u_head_cm", 0) * mean([1 / row["net_head_cm"] for row in rows]),
         "temperature": _U_TEMPERATURE,
         "dimensions": _U_SIZE_CM * rss(1 / (result["length_cm"] or 1), 2 / diameter_cm),
-        "leak": 0 if ratio is None else _EVEN * abs(ratio - 1) / max(ratio + 1, 1),
-        "drift": _EVEN * abs(change(rows)[0]),
+        "leak": 0 if ratio is None else EVEN * abs(ratio - 1) / max(ratio + 1, 1),
+        "drift": EVEN * abs(change(rows)[0]),
     }
     u95 = _COVERAGE * rss(*cast("dict[str, float]", terms).values())
     result["budget"], result["coverage"], result["u95_pct"] = terms, _COVERAGE, 100 * u95

@@ -1,6 +1,6 @@
 """The quantities that a sheet may give. Their names are public: as headers, and for `--column`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ _HEAD = (-1e5, 1e5)
 
 LABELS = dict.fromkeys(["specimen", "project", "job", "client", "location", "boring", "sample"], _TEXT)
 LABELS |= dict.fromkeys(["sample_type", "sample_id", "stage", "description", "technician", "cell"], _TEXT)
+LABELS |= {"standard": _TEXT}
 LABELS |= {"received": Quantity("text", words="date received"), "date": Quantity("moment")}
 SIZES = {
     "length": Quantity("length", 0.1, 500, "specimen length"),
@@ -51,6 +52,8 @@ SPECIMEN |= {
     "coarse": Quantity("percent", 0, 100, "coarse fraction"),
     "dial0": Quantity("length", -50, 50, "first dial reading"),
     "ref_temp": Quantity("temperature", 0, 49.9, "reference temperature"),
+    "k_max": Quantity("speed", 1e-13, 1e3, "greatest k specified"),
+    "k_min": Quantity("speed", 1e-13, 1e3, "least k specified"),
 }
 STAGE = {  # a change in one of these starts another test of the same specimen
     "load": Quantity("pressure", 0.01, 1e5),
@@ -84,10 +87,8 @@ WATER = {
     "cumulative_mass": Quantity("mass", -1e8, 1e8),
     "start_volume": Quantity("volume", -1e8, 1e8, "volume at the start"),
     "end_volume": Quantity("volume", -1e8, 1e8, "volume at the end"),
-    "inflow": Quantity("volume", 0, 1e8),
-    "outflow": Quantity("volume", 0, 1e8),
-    "burette_in": Quantity("volume", -1e6, 1e6, "inflow burette"),
-    "burette_out": Quantity("volume", -1e6, 1e6, "outflow burette"),
+    "inflow": Quantity("volume", -1e3, 1e8),  # a clay may draw water backwards at first
+    "outflow": Quantity("volume", -1e3, 1e8),
     "flow_rate": Quantity("flow", 0, 1e6),
 }
 HEADS = {
@@ -107,6 +108,42 @@ TAPS = [f"tap{n}" for n in range(1, MAX_TAPS + 1)]
 for _n in range(1, MAX_TAPS + 1):
     HEADS[f"tap{_n}"] = Quantity("length", *_HEAD, f"manometer {_n}")
     SPECIMEN[f"spacing{_n}"] = Quantity("length", 0.1, 500, f"spacing of manometers {_n} and {_n + 1}")
+
+# Only a flexible-wall sheet has these. On any other, a label such as "Pipette area" means something else.
+_TUBES = ("inflow", "outflow", "pipette", "annulus")
+_SCALES = dict.fromkeys(["level_in", "level_out", "pipette", "annulus"], Quantity("length", -1e4, 1e4))
+_SCALES |= dict.fromkeys(["burette_in", "burette_out"], Quantity("volume", -1e6, 1e6))
+_SCALES |= {f"start_{name}": quantity for name, quantity in _SCALES.items()}
+_FLOWS = _SCALES | {"mercury_head": Quantity("length", 0, 200), "start_head": HEADS["head"]}
+_FLOWS |= dict.fromkeys(["cumulative_inflow", "cumulative_outflow"], Quantity("volume", -1e6, 1e6))
+_CONDITIONS = {f"{tube}_area": SIZES["standpipe_area"] for tube in _TUBES}
+_CONDITIONS |= {f"{tube}_diameter": SIZES["standpipe_diameter"] for tube in _TUBES}
+_CONDITIONS |= {
+    f"{at}_pressure": Quantity("pressure", 0, 1e5) for at in ("cell", "line", "inflow", "outflow")
+}
+_CONDITIONS |= {f"final_{size}": replace(SIZES[size], words="") for size in ("length", "diameter", "area")}
+_CONDITIONS |= {
+    "line_pressure": Quantity("pressure", 0, 1e5, "back pressure"),
+    "volume_change": Quantity("volume", -1e4, 1e4, "volume lost in consolidation"),
+    "b_value": Quantity("number", 0, 110, "B"),
+    "equilibrium": Quantity("length", -1e4, 1e4, "mercury's level at rest"),
+    "gauge_accuracy": Quantity("pressure", 0, 100),
+    "graduation": Quantity("volume", 1e-5, 10),
+    "level_graduation": Quantity("length", 1e-4, 2),
+}
+_CRITERIA = {f"{name}_limit": Quantity("percent", 1, 100) for name in ("steady", "tight_steady", "trend")}
+_CRITERIA |= {f"{name}_limit": Quantity("percent", 0, 100) for name in ("ratio", "head_loss", "precision")}
+_CRITERIA |= dict.fromkeys(["least_b", "least_stiff_b"], Quantity("number", 0, 1))
+_CRITERIA |= {"steady_count": Quantity("number", 3, 50), "tight_k": Quantity("speed", 0, 1)}
+CRITERIA = {
+    name: name.replace("_limit", "_pct").replace("_k", "_cm_s") for name in _CRITERIA
+}  # to their keys
+FLEXIBLE = [*_FLOWS, *_CONDITIONS, *_CRITERIA, "permeant"]
+LABELS["permeant"] = _TEXT
+SPECIMEN |= _CRITERIA
+CARRIED |= _CONDITIONS
+HEADS |= _FLOWS
+
 READING = TIMES | WATER | HEADS | {"leave_out": Quantity("text", words="reason to leave the trial out")}
 STATED = {  # what the sheet worked out for itself, to be compared with ours
     "k": Quantity("speed", 0, 1e4, "the sheet's own k"),
@@ -130,9 +167,12 @@ GROUPS = {  # as a user is offered them
     "Time": [*TIMES, "date"],
     "Size": [*SIZES, *(name for name in SPECIMEN if name.startswith("spacing"))],
     "Specimen": [*WEIGHINGS, "gs", "depth", "max_grain", "coarse", "ref_temp", "dial0", *STAGE],
+    "Specification": ["k_max", "k_min"],
     "Names": [*(name for name in LABELS if name != "date"), "leave_out"],
     "The sheet's own results": [*STATED],
 }
+GROUPS = {title: [name for name in names if name not in FLEXIBLE] for title, names in GROUPS.items()}
+GROUPS["Flexible wall"] = [name for name in FLEXIBLE if name not in ("cell_pressure", "line_pressure")]
 
 # What a label may mean besides. `roles` settles the first two, and the others are never used.
 HEIGHT = "height"  # the specimen's, or the water's

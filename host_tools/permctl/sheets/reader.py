@@ -8,6 +8,9 @@ from permctl.errors import UserError
 from permctl.quantities.numbers import decimal_marks
 from permctl.sheets.account import Account, Accountant, field_matters, in_a_remark, named
 from permctl.sheets.columns import ASIDE, TRIAL, dimension_of
+from permctl.sheets.flexwall import roles as flexwall
+from permctl.sheets.flexwall.build import build_tests as build_flexible
+from permctl.sheets.flexwall.labels import FlexibleLabels
 from permctl.sheets.grid import Grid
 from permctl.sheets.language.labels import Labels
 from permctl.sheets.language.meaning import chosen_meaning, label_key
@@ -54,6 +57,8 @@ class Reader:
     def __init__(self, grids: list[Grid], mapping: Mapping) -> None:
         self.grids, self._mapping = grids, mapping
         self.labels = labels_for(mapping)
+        self._flexible_labels = FlexibleLabels(self.labels.vocabulary, mapping.meanings())
+        self._is_flexible: list[bool] = []  # for each grid
         self.items = [self._scan(grid) for grid in grids]
         self.matched: set[str] = set()  # the mapping's keys that name something on the sheet
         self.roles: dict[Field, str] = {}  # what each field was taken for, as far as the reading got
@@ -63,7 +68,9 @@ class Reader:
 
     def _scan(self, grid: Grid) -> list[Item]:
         try:
-            return scan(grid, self.labels)
+            items = scan(grid, self._flexible_labels) if flexwall.may_be_flexible(grid, self._mapping) else []
+            self._is_flexible.append(flexwall.is_flexible(fields_of(items), grid, self._mapping))
+            return items if self._is_flexible[-1] else scan(grid, self.labels)
         except UserError as error:
             raise UserError(f"sheet {grid.name!r}, {error}" if grid.name else str(error)) from None
 
@@ -84,14 +91,16 @@ class Reader:
         spare = [item for _, items in found for item in items]
         spare_fields = [item for item in spare if isinstance(item, Field)]
         drafts: list[_Draft] = []
-        for grid, items, (blocks, _) in zip(self.grids, self.items, found, strict=True):
+        for grid, items, (blocks, _), is_flexible in zip(
+            self.grids, self.items, found, self._is_flexible, strict=True
+        ):
             if not blocks and grid.name and grid.rows:
                 self.remarks.append(f"sheet {grid.name!r} has no table of readings")
             style = self._style(grid, fields_of(items) + spare_fields) if blocks else None
             for block in blocks:
                 assert style
                 inherit(block, [f for f in spare_fields if f.name not in ("", ASIDE, TRIAL, "k")])
-                own = self._drafts(block, style)
+                own = self._drafts(block, style, is_flexible)
                 if sum(bool(blocks) for blocks, _ in found) > 1:
                     _name_by_worksheet(own, grid.name)
                 drafts += own
@@ -110,16 +119,17 @@ class Reader:
             orders = ["dmy"]  # as Spanish, Portuguese, French and German are written
         return Style(marks, bool(decimal), orders, grid.separator)
 
-    def _drafts(self, block: Block, style: Style) -> list[_Draft]:
-        sources = settle(block, self.labels, style)
+    def _drafts(self, block: Block, style: Style, is_flexible: bool) -> list[_Draft]:
+        sources = settle(block, self.labels, style, flexwall.ROLES if is_flexible else ())
         self.roles |= {field: source.name for source in sources for field in source.fields}
         origins = Origins(sources)
         accountant = Accountant(origins, block.titles, self.labels)
         drafts = []
         for specimen in group_rows(origins):
             checks = Checks()
-            drafts.append(_Draft(build_test(specimen, checks), specimen, checks, accountant, block))
-        stated = sources.named("k")
+            tests = build_flexible(specimen, checks) if is_flexible else [build_test(specimen, checks)]
+            drafts += [_Draft(test, specimen, checks, accountant, block) for test in tests]
+        stated = [] if is_flexible else sources.named("k")
         for draft in drafts if stated else ():
             own = [source for source in stated if source.in_table]
             draft.compared = [s for s in own if draft.checks.k(draft.test, s, draft.specimen.lines)]
@@ -129,7 +139,7 @@ class Reader:
             self._remark("columns not used: " + ", ".join(repr(label[:120]) for label in unknown))
         for source in sources.named("date"):
             moment = next(filter(None, map(parse_moment, source.field.filled[:1])), None)
-            if moment and len({moment.iso(order) for order in style.orders} - {None}) > 1:
+            if moment and len({moment.iso(order) for order in sources.style.orders} - {None}) > 1:
                 self._remark(f"{source.field.where}: {order_question(source.field.filled[0])}")
         return drafts
 
@@ -174,6 +184,7 @@ def _same_specimens(drafts: list[_Draft]) -> list[list[_Draft]]:
         if (
             last
             and last.block is not draft.block
+            and "flexible_wall" not in draft.test
             and all(last.test.get(k) == draft.test.get(k) for k in alike)
         ):
             groups[-1].append(draft)

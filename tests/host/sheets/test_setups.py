@@ -4,6 +4,7 @@ from math import log, pi
 
 import pytest
 
+from permctl.archive import result_of
 from permctl.errors import UserError
 from permctl.sheets import read_sheet
 from permctl.sheets.blank import BLANKS, blank_sheet
@@ -14,23 +15,6 @@ CM_PER_KPA = 1000 / (998.2 * 9.80665) * 100
 
 def results(*lines):
     return [evaluate(test) for test in read_sheet("\n".join(lines).encode(), "s.csv").tests]
-
-
-def burettes(*outflows_ml):
-    header = "length_cm,area_cm2,chamber_kpa,back_pressure_kpa,pressure_difference_kpa,"
-    header += "time_h,burette_in_ml,burette_out_ml,temp_c"
-    rows = [f"10,40,400,300,20,{hour},{50 - 2 * hour},{out},20" for hour, out in enumerate(outflows_ml)]
-    return results(header, *rows)[0]
-
-
-def test_back_pressure_with_parallel_burettes():
-    result = burettes(5, 7, 9, 11)
-    assert result["status"] == "ok"
-    assert result["k20_cm_s"] == pytest.approx(2 * 10 / (40 * 20 * CM_PER_KPA * 3600), rel=1e-3)
-
-
-def test_burettes_that_are_not_parallel_are_flagged():
-    assert burettes(5, 6.4, 7.8, 9.2)["flags"] == ["flows_differ"]
 
 
 def test_a_consolidometer_gives_one_result_a_load_as_on_plate_3():
@@ -96,7 +80,7 @@ def test_a_blank_sheet_is_recognised_and_asks_for_readings(kind, as_workbook):
         read_sheet(blank_sheet(kind, as_workbook), "blank")
 
 
-@pytest.mark.parametrize("kind", BLANKS)
+@pytest.mark.parametrize("kind", [kind for kind in BLANKS if "b_value" not in BLANKS[kind]])
 def test_every_column_of_a_blank_sheet_is_read(kind):
     given = {
         "length_cm": 10,
@@ -114,7 +98,7 @@ def test_every_column_of_a_blank_sheet_is_read(kind):
         lines.append(",".join(str(given.get(name, "")) for name in names))
     sheet = read_sheet("\n".join(lines).encode(), "s.csv")
     assert not sheet.remarks
-    assert evaluate(sheet.tests[0])["k_t_cm_s"] > 0
+    assert result_of(sheet.tests[0])["k_t_cm_s"] > 0
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from permctl.errors import UserError
 from permctl.quantities.units import FACTORS, find_unit
-from permctl.sheets.columns import ASIDE, CARRIED, MAX_TAPS, QUANTITIES, STAGE, TRIAL, dimension_of
+from permctl.sheets.columns import ASIDE, CARRIED, FLEXIBLE, MAX_TAPS, QUANTITIES, STAGE, TRIAL, dimension_of
 from permctl.sheets.language.meaning import INDIRECT, LOOSE, WORDED, Meaning, chosen_meaning, label_key
 from permctl.sheets.language.moments import DATE_FORM
 from permctl.sheets.language.wordings import name_for, names_for
@@ -36,7 +36,9 @@ _NOUNS = {
 }  # fmt: skip
 _NOT_DURATIONS = {"h", "d", "j", "day", "dia", "día", "jour", "tag", "hh:mm", "h:mm"}
 _LETTERS = {"a": 1, "b": 2, "c": 3, "d": 4, "x": 1, "y": 2, "z": 3, "ha": 1, "hb": 2}
-_OWN_NAMES = {name.replace("_", ""): name for name in QUANTITIES} | {"leftout": "leave_out"}
+_OWN_NAMES = {name.replace("_", ""): name for name in QUANTITIES if name not in FLEXIBLE} | {
+    "leftout": "leave_out"
+}
 _OWN_NAMES |= {"sampid": "sample_id", "samptype": "sample_type", "temperature": "temp"}
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _POWER = re.compile(r"(?:[x×*·]\s*)?(?:10\s*\^?\s*\(?|1?e)([-−–]\d\d?)\)?", re.I)
@@ -47,7 +49,7 @@ _FALL = re.compile(
     r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?(?:[cm]?m)? ?(?:to|a|à|bis|auf|-|→) ?(\d+(?:[.,]\d+)?) ?([cm]?m)\b"
 )
 # If one of these were passed over for its spelling, there would still be a result, and a wrong one.
-_MUST_NOT_MISS = [*CARRIED.keys() - {"tare"}, *STAGE, "temperature", "specimen", "tailwater_area"]
+_MUST_NOT_MISS = [*CARRIED.keys() - {"tare", *FLEXIBLE}, *STAGE, "temperature", "specimen", "tailwater_area"]
 _MUST_NOT_MISS += ["tailwater_diameter", "dry_mass", "level_difference", "outflow", "leave_out"]
 
 
@@ -81,7 +83,7 @@ class Labels:
         if not self._chosen:
             return None
         text = _tidied(label)
-        keys = [label, *(name for name, unit in _splits(text) if unit_in(unit))]
+        keys = [label, *(name for name, unit in splits(text) if unit_in(unit))]
         return next((key for key in map(label_key, keys) if key in self._chosen), None)
 
     def _with_choice(self, label: str) -> Meaning:
@@ -100,7 +102,7 @@ class Labels:
         scale = 10.0 ** -int(power[1][1:]) if power else 1.0
         text = text.replace(power[0], " ") if power else text
         unknown = None
-        for name_text, unit_text in _splits(text):
+        for name_text, unit_text in splits(text):
             if found := unit_in(unit_text):
                 meaning = self._named(name_text, *found)
                 if meaning.name and not (
@@ -154,7 +156,7 @@ class Labels:
 
     def _with_wrong_unit(self, text: str, unknown: Meaning) -> Meaning:
         """ "Head (kg)" is a head with a slip in its unit, and not something unheard of."""
-        for name_text, unit_text in _splits(text):
+        for name_text, unit_text in splits(text):
             own = _own_name(name_text)
             if (
                 own
@@ -169,7 +171,7 @@ class Labels:
     def misspelling_of(self, label: str) -> str | None:
         """The column that an unknown label is probably meant to be, of those that change k unnoticed."""
         text = _tidied(label[:MAX_LABEL])
-        for name_text, unit_text in [(text, ""), *_splits(text)]:
+        for name_text, unit_text in [(text, ""), *splits(text)]:
             if not self.vocabulary.words(name_text).unknown:
                 continue
             written = "_".join(re.findall(r"[a-z\d]+", fold(name_text)))
@@ -188,7 +190,7 @@ def _tidied(label: str) -> str:
 
 
 def _own_name(text: str) -> Meaning | None:
-    for name_text, unit_text in [(text, ""), *reversed(_splits(text))]:
+    for name_text, unit_text in [(text, ""), *reversed(splits(text))]:
         name = _OWN_NAMES.get(re.sub(r"[\s_-]", "", name_text.lower()))
         if not name or (name in ("k", "sample_id") and "_" not in text and len(name_text) != 6):
             continue
@@ -204,7 +206,7 @@ def _own_name(text: str) -> Meaning | None:
     return None
 
 
-def _splits(text: str) -> list[tuple[str, str]]:
+def splits(text: str) -> list[tuple[str, str]]:
     """Each way to part a label into a name and a unit, the likeliest first."""
     splits = []
     for match in reversed(list(_BRACKETS.finditer(text))):

@@ -4,7 +4,7 @@ A wording has the quantity's name, the ideas that it needs, and those that it al
 alternatives. The first wording that fits a label's ideas and its unit is the one that counts.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from permctl.sheets.columns import ASIDE, HEIGHT, LEVEL, TRIAL, dimension_of
 
@@ -108,8 +108,6 @@ _WORDINGS = [
         f"{_PASSED} difference volume amount head level above between clock",
     ),
     # Water.
-    ("burette_in", "inlet standpipe", "flow volume level"),
-    ("burette_out", "outlet standpipe", "flow volume level"),
     ("start_volume", "initial", f"volume amount level standpipe {_PASSED} outlet"),
     ("end_volume", "final", f"volume amount level standpipe {_PASSED} outlet"),
     ("standpipe_volume", f"volume/amount {_PIPE}", "other between level water above"),
@@ -161,10 +159,14 @@ def _groups(text: str) -> list[set[str]]:
     return [set(group.split("/")) for group in text.split()]
 
 
-_RULES = [
-    (name, _groups(needs), _ANYWHERE.union(*_groups(f"{needs} {allows}")) - set(barred))
-    for name, needs, allows, *barred in _WORDINGS
-]
+def rules_of(wordings: Sequence[tuple[str, ...]]) -> list[tuple[str, list[set[str]], set[str]]]:
+    return [
+        (name, _groups(needs), _ANYWHERE.union(*_groups(f"{needs} {allows}")) - set(barred))
+        for name, needs, allows, *barred in wordings
+    ]
+
+
+_RULES = rules_of(_WORDINGS)
 
 
 def names_for(ideas: frozenset[str]) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from itertools import pairwise
 from math import pi
 
+from permctl.quantities.flexible_wall import METHODS
 from permctl.sheets.columns import HEADS, TAPS, WATER
 from permctl.sheets.readings.checks import Checks
 from permctl.sheets.readings.constant import collections
@@ -62,6 +63,8 @@ def build_test(specimen: Specimen, checks: Checks) -> SoilTest:
 
 
 def method_in_words(test: SoilTest) -> str:
+    if "flexible_wall" in test:
+        return f"flexible wall, {METHODS[test['flexible_wall']['method']]}"
     reading: Reading = test["readings"][0]
     if test["method"] == "constant_head":
         return "constant head, between manometers" if "taps_cm" in reading else "constant head"

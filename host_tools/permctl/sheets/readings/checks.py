@@ -69,7 +69,7 @@ class Checks:
     def compared(self) -> list[Comparison]:
         return list(self._worst.values())
 
-    def _add(self, key: object, found: Comparison) -> bool:
+    def add(self, key: object, found: Comparison) -> bool:
         def badness(each: Comparison) -> tuple[bool, float]:
             return not each["agrees"], abs(each["stated"] - each["ours"]) / (abs(each["ours"]) or 1)
 
@@ -96,7 +96,7 @@ class Checks:
             "agrees": agrees,
             "reason": "" if agrees else reason,
         }
-        return self._add(source, found)
+        return self.add(source, found)
 
     def time(self, row: Row, name: str, ours_s: float | None, resolution_s: float) -> bool:
         if name not in row.values or ours_s is None:
@@ -191,7 +191,7 @@ class Checks:
             "agrees": agrees,
             "reason": reason,
         }
-        self._add(source, found)
+        self.add(source, found)
 
 
 def _temperatures_meant(source: Source) -> tuple[list[float | None], list[float | None]]:

@@ -25,6 +25,7 @@ _SAME = [
 ]
 _KEYS = {"specimen": "number"} | {name: name for name in _SAME}
 _KEYS |= {"length": "length_cm", "diameter": "diameter_cm", "dry_mass": "dry_mass_g", "coarse": "coarse_pct"}
+_KEYS |= {"standard": "standard", "k_max": "k_max_cm_s", "k_min": "k_min_cm_s"}
 _KEYS |= {"load": "load_kpa", "chamber": "chamber_kpa", "back_pressure": "back_kpa"}
 _KEYS |= {name: f"{name}_g" for name in ("wet_mass", "wet_mass_after", "cell_water", "cell_soil_water")}
 _KEYS |= {"water_content": "water_content_pct", "water_content_after": "water_content_after_pct"}

@@ -21,8 +21,6 @@ def one_trial_a_row(rows: list[Row], heads_cm: list[float | None], checks: Check
     for row in rows:
         _net_amount(row, checks)
     names = {name for row in rows for name in row.values}
-    if names & {"burette_in", "burette_out"}:
-        return _burette_intervals(rows)
     name = next((name for name in _AMOUNTS if name in names), None)
     total = next((f"cumulative_{kind}" for kind in ("volume", "mass") if f"cumulative_{kind}" in names), None)
     if name is None and total is None and "flow_rate" in names:
@@ -301,25 +299,3 @@ def _pooled(trials: list[Row], name: str) -> list[Row]:
             pooled.append(row)
             start = end
     return pooled
-
-
-def _burette_intervals(rows: list[Row]) -> list[Row]:
-    """Running readings of two burettes to what passed between each pair of rows. Scales run either way."""
-    if len(rows) < 2:
-        raise rows[0].error("burette_in", "burettes need a first reading and at least one more")
-    time = "running_time" if "running_time" in rows[0].values else "time"
-    intervals = []
-    for before, row in pairwise(rows):
-        if row.need(time) <= before.need(time):
-            raise row.error(time, f"the time since the start must be later than in {before.name}")
-        interval = Row(row.line, dict(row.values), row.origins, row.trail, row.stands_for)
-        interval.derive("time", row.need(time) - before.need(time), time)
-        for burette, flow in (("burette_in", "inflow"), ("burette_out", "outflow")):
-            direction = 1 if rows[-1].need(burette) > rows[0].need(burette) else -1
-            interval.derive(flow, round(direction * (row.need(burette) - before.need(burette)), 9), burette)
-            if interval.values[flow] <= 0:
-                raise row.error(burette, f"the burette has stood still or run back since {before.name}")
-        if "level_difference" in row.values:
-            interval.values["level_difference"] = fmean(r.need("level_difference") for r in (before, row))
-        intervals.append(interval)
-    return intervals

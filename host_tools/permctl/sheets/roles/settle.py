@@ -1,5 +1,7 @@
 """A block's fields to its sources, step by step."""
 
+from collections.abc import Callable, Sequence
+
 from permctl.errors import UserError
 from permctl.quantities.text import cell_text
 from permctl.sheets.columns import (
@@ -34,8 +36,13 @@ _NOUNS = {"length", "diameter", "area", "head", "time", "volume", "mass", "tempe
 _NOUNS |= {"capillary"}
 
 
-def settle(block: Block, labels: Labels, style: Style) -> Sources:
-    """The block's sources. Each quantity has at most one column and one detail, with sound values."""
+def settle(
+    block: Block, labels: Labels, style: Style, own_roles: Sequence[Callable[[Sources], None]] = ()
+) -> Sources:
+    """The block's sources. Each quantity has at most one column and one detail, with sound values.
+
+    Another kind of test brings `own_roles`: a step to take before the times are settled, and those after.
+    """
     table = one_trial_a_line(block.table, labels)
     found = [Source(field.name, field, True) for field in table.fields]
     found += [Source(field.name, field, False, guessed=field in block.borrowed) for field in block.details]
@@ -47,13 +54,12 @@ def settle(block: Block, labels: Labels, style: Style) -> Sources:
     for source in sources:
         read_cells(source, style)
     _refuse_misspellings(sources, labels)
-    _by_unit_alone(sources)
+    (own_roles[0] if own_roles else _by_unit_alone)(sources)
     settle_times(sources)
     _set_aside_faulty(sources)
     settle_names(sources)
-    settle_sizes(sources)
-    settle_water(sources)
-    settle_heads(sources)
+    for settle_roles in own_roles[1:] or (settle_sizes, settle_water, settle_heads):
+        settle_roles(sources)
     for name in {source.name for source in sources} & QUANTITIES.keys() - {"k"}:
         keep_one(sources.columns(name), sources)
         keep_one([source for source in sources.named(name) if not source.in_table], sources)
