@@ -24,6 +24,8 @@ COMMANDS = {
     "sign": "issue a report, with its number and revision",
     "lab": "show or set the laboratory's details, which every report carries",
     "backup": "copy the whole archive, even while a logger runs",
+    "restore": "bring back a backup, and keep whatever has been added since",
+    "merge": "take in another archive's tests and reports",
     "reduce": "turn readings taken by hand into results",
     "density": "field density from a sand cone or nuclear gauge",
     "report": "write a data sheet as HTML or PDF",

@@ -5,7 +5,7 @@ import os
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from permctl.archive import digests
 from permctl.archive.tables import FORMAT, FORMATS
 from permctl.errors import UserError
 from permeameter import VERSION
+from permeameter.records import wire
 
 FILE_NAME = "archive.sqlite"
 _APPLICATION_ID = 0x5045524D  # "PERM"
@@ -23,11 +24,10 @@ _SIGNS_OF_DAMAGE = ("Could not decode", "no such table", "no such column", "unsu
 
 
 class Damaged(UserError):
-    def __init__(self, path: Path) -> None:
-        super().__init__(
-            f"{path} is damaged, or is not an archive; `permctl restore` brings back a backup, "
-            "and keeps whatever is still sound"
-        )
+    def __init__(self, path: Path, message: str = "") -> None:
+        advice = "`permctl restore` brings back a backup, and keeps whatever is still sound"
+        super().__init__(message or f"{path} is damaged, or is not an archive; {advice}")
+        self.path = path
 
 
 def default_folder() -> Path:
@@ -78,9 +78,12 @@ class Database:
             raise Damaged(self.path)
         return int(version) if tables else 0
 
+    def has_digests(self) -> bool:
+        return self.format() >= _FIRST_WITH_DIGESTS
+
     def upgrade(self, fill: Callable[[int], None], in_place: bool = True) -> None:
         """Brings the file up to this release in one transaction. `fill` is given the format that it had."""
-        if not self._is_current():
+        if not (self._is_current() if in_place else self.format() == FORMAT):
             may_write = all(os.access(path, os.W_OK) for path in (self.path, self.path.parent))
             if not (self._is_copy or (in_place and may_write)):
                 self._work_on_a_copy()
@@ -135,7 +138,10 @@ class Database:
         except sqlite3.OperationalError as error:
             if str(error).startswith(_SIGNS_OF_DAMAGE):
                 raise Damaged(self.path) from None
-            raise UserError(_cause(str(error), written or self.path)) from None
+            message = _cause(str(error), written or self.path)
+            if str(error) == "disk I/O error" and not written:  # as a sector that cannot be read gives
+                raise Damaged(self.path, message) from None
+            raise UserError(message) from None
         except (sqlite3.DatabaseError, UnicodeDecodeError, MemoryError) as error:
             if isinstance(error, sqlite3.ProgrammingError):
                 raise
@@ -162,6 +168,23 @@ class Database:
         rows = self.rows(statement, *values)
         return rows[0][0] if rows else None
 
+    def each(self, query: str, *values: object) -> Iterator[Any]:
+        """For more rows than memory should hold."""
+        with self._explained():
+            yield from self._connection.execute(query, values)
+
+    def groups(self, table: str) -> list[tuple[str, ...]]:
+        """What to `read` it by. The table and its digests both name them, so either may be damaged."""
+        columns, found = digests.TABLES[table].group, dict[tuple[str, ...], None]()
+        with suppress(Damaged):
+            names = f"name > '{table} ' AND name < '{table}!' AND total != 0"
+            for (name,) in self.each(f"SELECT name FROM digests WHERE {names}"):
+                found[tuple(str(name).split(" ", len(columns))[1:])] = None
+        with suppress(Damaged):
+            for row in self.each(f"SELECT DISTINCT {', '.join(columns)} FROM {table}"):
+                found[tuple(map(str, row))] = None
+        return [group for group in found if len(group) == len(columns)]
+
     def read(self, table: str, *group: str | int) -> list[Any]:
         """One group of `digests.TABLES`, checked, and without the columns that name it. Oldest row first."""
         kept = digests.TABLES[table]
@@ -179,16 +202,27 @@ class Database:
         with self.transaction(writes=False):
             if self.rows("PRAGMA integrity_check(1)") != [("ok",)]:
                 raise Damaged(self.path)
-            if self.format() < _FIRST_WITH_DIGESTS:
-                return
-            sums: dict[str, int] = {}
-            for table, kept in digests.TABLES.items():
-                with self._explained():
-                    for row in self._connection.execute(f"SELECT {', '.join(kept.columns)} FROM {table}"):
-                        name = digests.name(table, row[: len(kept.group)])
-                        sums[name] = digests.total([row], sums.get(name, 0))
-            if sums != dict(self.rows("SELECT name, total FROM digests WHERE total IS NOT 0")):
+            if not (self._sums_agree() if self.has_digests() else self._is_readable()):
                 raise Damaged(self.path)
+
+    def _sums_agree(self) -> bool:
+        sums: dict[str, int] = {}
+        for table, kept in digests.TABLES.items():
+            for row in self.each(f"SELECT {', '.join(kept.columns)} FROM {table}"):
+                name = digests.name(table, row[: len(kept.group)])
+                sums[name] = digests.total([row], sums.get(name, 0))
+        return sums == dict(self.rows("SELECT name, total FROM digests WHERE total IS NOT 0"))
+
+    def _is_readable(self) -> bool:
+        """Of an earlier format. Only its records carry a checksum."""
+        if not (found := self.format()):
+            return True
+        texts = [("sheets", "test"), ("corrections", "change"), ("tests", "summary")]
+        texts += [("results", "result"), ("issues", "issue")] if found > 1 else []
+        if any(self.rows(f"SELECT 1 FROM {table} WHERE NOT json_valid({text})") for table, text in texts):
+            return False
+        lines = (line for (line,) in self.each("SELECT line FROM records"))
+        return all(isinstance(line, bytes) and wire.unframe(wire.RECORD, line) for line in lines)
 
     def define(self, name: str, function: Callable[..., Any]) -> None:
         """Lets queries call a function."""
@@ -205,18 +239,19 @@ class Database:
                 raise RuntimeError("a transaction that only reads cannot begin to write")
             with self._transaction("BEGIN"):
                 self._add_triggers()
-        with self._transaction("BEGIN IMMEDIATE" if writes else "BEGIN"):
+        with self._transaction("BEGIN IMMEDIATE" if writes else "BEGIN", commit=writes):
             yield
 
     @contextmanager
-    def _transaction(self, begin: str) -> Iterator[None]:
+    def _transaction(self, begin: str, commit: bool = True) -> Iterator[None]:
         if self._connection.in_transaction:
             yield
             return
         try:
             self.rows(begin)
             yield
-            self.rows("COMMIT")
+            if commit:
+                self.rows("COMMIT")
         finally:
             with self._explained():
                 self._connection.rollback()

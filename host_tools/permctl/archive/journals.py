@@ -1,7 +1,7 @@
 """Copies of boards' journals, line for line, and the tests that they hold."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import count
 
 from permctl.archive.clocks import Clocks, Witness
@@ -37,11 +37,11 @@ class Journals:
         query = "SELECT name FROM copies WHERE board = ? AND journal = ? ORDER BY rowid DESC"
         return [row[0] for row in self._db.rows(query, board, journal)]
 
-    def begin_copy(self, board: str, journal: str) -> str:
+    def begin_copy(self, board: str, journal: str, avoid: Collection[str] = ()) -> str:
         prefix = _SIMULATED if is_simulated(board) else "r"
         with self._db.transaction():
             names = (prefix + digest(board, journal, attempt)[:6] for attempt in count())
-            name = next(name for name in names if not self._db.read("copies", name))
+            name = next(name for name in names if name not in avoid and not self._db.read("copies", name))
             self._db.rows("INSERT INTO copies VALUES (?, ?, ?, 0)", name, board, journal)
         return name
 
@@ -73,7 +73,9 @@ class Journals:
             numbers = set()
             for record in records:
                 row = name, record.seq, record.test, record.kind, record.line
-                self._db.rows("INSERT INTO records VALUES (?, ?, ?, ?, ?)", *row)
+                self._db.rows("INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?, ?)", *row)
+                if not self._db.value("SELECT changes()"):  # it was saved from a damaged archive
+                    continue
                 if record.kind in TEST_KINDS:
                     numbers.add(record.test)
                 elif record.kind == "clock" and isinstance((body := record.body()).get("unix_ms"), int):
@@ -81,7 +83,7 @@ class Journals:
                         "chip" if body.get("source") == "chip" else "host",
                         body.get("sure") is True,
                     )
-                    self._hear(
+                    self.hear(
                         name, record.boot, Witness(source, body["unix_ms"] - record.up_ms, record.up_ms, sure)
                     )
             self._db.rows("UPDATE copies SET through = ? WHERE name = ?", through, name)
@@ -98,17 +100,20 @@ class Journals:
         self, name: str, boot: int, unix_ms: int, from_journal: bool = False, up_ms: int = 0
     ) -> None:
         """Notes when a clock says that the board started, which dates that boot's tests, earlier ones too."""
-        self._hear(name, boot, Witness("host" if from_journal else "contact", unix_ms, up_ms))
+        self.hear(name, boot, Witness("host" if from_journal else "contact", unix_ms, up_ms))
 
     def clock_doubt(self, name: str, boot: int) -> str | None:
         return self._clocks.of_boot(name, boot)[1]
 
-    def _hear(self, name: str, boot: int, witness: Witness) -> None:
+    def hear(self, name: str, boot: int, witness: Witness) -> None:
         with self._db.transaction():
             for changed in self._clocks.hear(name, boot, witness, simulated=name.startswith(_SIMULATED)):
-                query = "SELECT id FROM tests WHERE id > ? AND id < ? AND boot = ?"
-                for (test_id,) in self._db.rows(query, name + "-", name + ".", changed):
-                    self.relist(test_id)
+                self.date_again(name, changed)
+
+    def date_again(self, name: str, boot: int) -> None:
+        query = "SELECT id FROM tests WHERE id > ? AND id < ? AND boot = ?"
+        for (test_id,) in self._db.rows(query, name + "-", name + ".", boot):
+            self.relist(test_id)
 
     def _of_test(self, test_id: str, kinds: Sequence[str] = TEST_KINDS) -> list[wire.Record]:
         name, _, number = test_id.partition("-")

@@ -11,7 +11,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     text = "a folder, which --data can then open; or a file whose name ends in .sqlite"
     place.add_argument("place", nargs="?", type=Path, metavar="PLACE", help=text)
     place.add_argument("--out", type=Path, metavar="PLACE", help="the same, as an option")
-    parser.add_argument("--overwrite", action="store_true", help="replace an earlier copy")
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace an earlier copy, if it has nothing more"
+    )
     add_json_option(parser)
     add_data_option(parser)
 
