@@ -3,6 +3,7 @@
 import argparse
 import gc
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from permctl.archive.types import FullResult
     from permctl.sheets import Mapping, Sheet
 
+_MOST_QUESTIONS = 10
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = f"A file may have up to {LIMITS}."
@@ -23,6 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files", nargs="*", type=Path, metavar="FILE", help="CSV, XLSX or a METER KSAT export"
     )
     parser.add_argument("--save", action="store_true", help="archive the tests, for reports and exports")
+    parser.add_argument("--replaces", metavar="ID", help="with --save: the sheet is that test's next version")
+    parser.add_argument("--new", action="store_true", help="with --save: it is no version of an earlier test")
     add_json_option(parser)
     add_data_option(parser)
 
@@ -34,6 +39,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LABEL=QUANTITY",
         help='what a label, a column or a cell means, as in "Reading A=h0" or C=head_mm; repeatable',
     )
+    doubt(
+        "--answer",
+        action="append",
+        default=[],
+        metavar="KEY=ANSWER",
+        help="to a question about this sheet, as in B4=42, clock=12 or temp=21; repeatable",
+    )
+    doubt("--forget", action="store_true", help="forget the answers that are remembered for this form")
     doubt("--dates", choices=("dmy", "mdy"), help="whether the day or the month comes first")
     doubt("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     doubt("--encoding", metavar="NAME", help="such as cp1251, if names come out wrong")
@@ -64,6 +77,8 @@ def run(args: argparse.Namespace) -> None:
         _show(args)
     elif not args.files:
         raise UserError("name a file of readings, or ask for a sheet to fill in with --blank")
+    elif (args.replaces or args.new) and not args.save:
+        raise UserError("--replaces and --new go with --save")
     elif args.out:
         raise UserError("--out is for --blank; to get a file of results, --save them, then report or export")
     else:
@@ -86,40 +101,94 @@ def _print(results: "list[FullResult]") -> None:
     print("\n\n".join(parts))
 
 
-def _mapping(args: argparse.Namespace) -> "Mapping":
-    from permctl.archive.database import default_folder
+def _mappings(args: argparse.Namespace, folder: Path) -> "tuple[Mapping, Mapping]":
+    """What files say, and what was typed."""
     from permctl.sheets import Mapping, read_mapping
     from permctl.sheets.files import bytes_of
     from permctl.sheets.mapping import parse_columns
     from permctl.sheets.own_words import own_words
 
-    mapping = Mapping(words=own_words(Path(args.data or default_folder()).expanduser()))
+    filed = Mapping(words=own_words(folder))
     if args.mapping:
-        mapping = mapping.under(read_mapping(bytes_of(args.mapping), args.mapping.name))
+        filed = filed.under(read_mapping(bytes_of(args.mapping), args.mapping.name))
     words = own_words(args.words.parent, args.words) if args.words else ""
-    return mapping.under(Mapping(parse_columns(args.column), args.dates, args.decimal, args.encoding, words))
+    answers = {}
+    for key, _, text in (option.strip().rpartition("=") for option in args.answer):
+        if not key or not text:
+            raise UserError("--answer takes a key and an answer, as in B4=42, clock=12 or temp=21")
+        answers[f"cell:{key}" if key[-1].isdigit() else key.lower()] = text
+    typed = Mapping(parse_columns(args.column), args.dates, args.decimal, args.encoding, words)
+    return filed, typed.answered(answers)
 
 
 def _results(args: argparse.Namespace) -> "list[FullResult]":
     from permctl.archive import Archive, result_of
-    from permctl.quantities.text import plain
-    from permctl.sheets import read_file
+    from permctl.archive.database import default_folder
+    from permctl.sheets import forms, read_sheet
+    from permctl.sheets.files import bytes_of
 
     # Every file is read before any is saved, so that a refusal leaves the archive as it was.
-    mapping = _mapping(args)
-    paths = [path for pattern in args.files for path in _matches(pattern)]
-    sheets = [(path, read_file(path, mapping=mapping)) for path in paths]
-    _refuse_stray_columns(args.column, [sheet for _, sheet in sheets])
+    folder = Path(args.data or default_folder()).expanduser()
+    filed, typed = _mappings(args, folder)
+    files = [(path.name, bytes_of(path)) for pattern in args.files for path in _matches(pattern)]
+    if len(files) > 1 and (args.replaces or any(key.startswith("cell:") for key in typed.answers)):
+        raise UserError("--replaces, and an answer about a cell, are for one file at a time")
+    for _, data in files if args.forget else ():
+        forms.forget(folder, data, typed)
+    mappings = [forms.recall(folder, data, filed.under(typed)) for _, data in files]
+    sheets = [
+        read_sheet(data, name, mapping=each) for (name, data), each in zip(files, mappings, strict=True)
+    ]
+    _refuse_stray_columns(args.column, sheets)
     if args.save_mapping:
-        _save_mapping(args.save_mapping, mapping)
-    for path, sheet in sheets:
-        for remark in sheet.remarks:
-            print(plain(f"permctl: {path.name}: {remark}"), file=sys.stderr)
-    tests = [(test, path.name) for path, sheet in sheets for test in sheet.tests]
+        known = [*filed.forms, *(forms.form_of(data, typed)[0] for _, data in files)]
+        whole = replace(
+            mappings[0] if len(files) == 1 else filed.under(typed), forms=(*dict.fromkeys(known),)
+        )
+        _save_mapping(args.save_mapping, whole)
+    for (name, data), sheet in zip(files, sheets, strict=True):
+        _tell(name, [*sheet.remarks, *_questions(sheet), *_remember(folder, data, typed, sheet)])
     if not args.save:
-        return [result_of(test) for test, _ in tests]
+        return [result_of(test) for sheet in sheets for test in sheet.tests]
     with Archive(args.data) as archive, archive.transaction():
-        return [archive.get(archive.add_sheet(test, name)).result for test, name in tests]
+        saved = [
+            (name, each)
+            for (name, data), sheet in zip(files, sheets, strict=True)
+            for each in archive.save_sheets(
+                sheet.tests, name, data=data, replaces=args.replaces, new=args.new
+            )
+        ]
+        results = [archive.get(each.entry.id).result for _, each in saved]
+    for name, each in saved:
+        _tell(name, [each.words] * (each.outcome != "new"))
+    return results
+
+
+def _tell(name: str, lines: list[str]) -> None:
+    from permctl.quantities.text import plain
+
+    for line in lines:
+        print(plain(f"permctl: {name}: {line}"), file=sys.stderr)
+
+
+def _questions(sheet: "Sheet") -> list[str]:
+    more = len(sheet.questions) - _MOST_QUESTIONS
+    return [*map(str, sheet.questions[:_MOST_QUESTIONS]), *[f"{more} more questions wait"] * (more > 0)]
+
+
+def _remember(folder: Path, data: bytes, typed: "Mapping", sheet: "Sheet") -> list[str]:
+    from permctl.sheets import forms
+
+    own = {label: text for label, text in typed.columns.items() if label not in sheet.unmatched}
+    lines = [f"remembered answers were used: {'; '.join(sheet.remembered)}"] * bool(sheet.remembered)
+    try:
+        if typed.said() and forms.remember(
+            folder, data, forms.recall(folder, data, replace(typed, columns=own))
+        ):
+            lines.append("your answers are remembered for this form; --forget drops them")
+    except UserError as error:
+        lines.append(f"your answers could not be remembered: {error}")
+    return lines
 
 
 def _refuse_stray_columns(options: list[str], sheets: "list[Sheet]") -> None:

@@ -12,9 +12,19 @@ from pathlib import Path
 
 from permctl.errors import UserError
 from permctl.sheets.mapping import Mapping, read_mapping
+from permctl.sheets.questions import Question, Unclear
 from permctl.sheets.sheet import Sheet
 
-__all__ = ["Mapping", "Sheet", "holds_readings", "read_file", "read_mapping", "read_sheet"]
+__all__ = [
+    "Mapping",
+    "Question",
+    "Sheet",
+    "Unclear",
+    "holds_readings",
+    "read_file",
+    "read_mapping",
+    "read_sheet",
+]
 
 
 def read_file(
@@ -38,6 +48,8 @@ def read_sheet(
 
     try:
         return read_whole(data, (mapping or Mapping()).under(Mapping(encoding=encoding, decimal=decimal)))
+    except Unclear as error:
+        raise Unclear(error.question, f"{name}: ") from None
     except UserError as error:
         raise UserError(f"{name}: {error}") from None
 

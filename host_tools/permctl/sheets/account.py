@@ -1,170 +1,171 @@
-"""Accounts for every number: which gave each quantity, and which were not used."""
+"""The account of a test: what gave each quantity, what was not used, and what is left to ask."""
 
-import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from permctl.quantities.text import cell_text, plain
-from permctl.sheets.columns import ASIDE, IGNORE, LABELS, QUANTITIES, STATED, TRIAL, WEIGHINGS, in_words
-from permctl.sheets.language.labels import MAX_LABEL, Labels, unit_in
-from permctl.sheets.language.moments import parse_moment
-from permctl.sheets.language.values import AMOUNT_IN_TEXT, is_value
+from permctl.quantities.text import cell_text, quoted
+from permctl.sheets.columns import ASIDE, QUANTITIES, SPECIMEN, STAGE, in_words
+from permctl.sheets.grid import ANSWERED, HIDDEN, RAISED, STRUCK
+from permctl.sheets.language.labels import Labels
+from permctl.sheets.language.values import is_value
 from permctl.sheets.layout.fields import Field, Title
+from permctl.sheets.layout.tables import is_statistic
+from permctl.sheets.leftovers import NO_PART_IN_K, in_remarks, is_harmless, is_worked_out
+from permctl.sheets.mapping import Mapping
+from permctl.sheets.questions import AS_READ, YES, Question, leftover
 from permctl.sheets.readings.rows import Origins, Trail
 from permctl.sheets.readings.specimens import Specimen
 from permctl.sheets.roles.sources import Source
-from permeameter.record_types import Provenance
+from permctl.sheets.roles.times import TWELVE_HOURS
+from permeameter.record_types import Provenance, SoilTest
 
 MAY_MATTER = ", which may change k"
-_MOST_NAMED = 200
-_DIMENSIONS_OF_K = {"length", "area", "volume", "mass", "time", "pressure", "flow"}
-_IDEAS_OF_K = {
-    "time", "head", "level", "height", "length", "diameter", "area", "volume", "mass", "pressure", "reading",
-    "clock", "distance", "manometer", "standpipe", "tube", "tare", "vessel", "outlet", "inlet", "flow",
-    "radius", "elapsed", "cumulative", "initial", "final", "second table",
-}  # fmt: skip
-_HARMLESS = {*LABELS, *WEIGHINGS, *STATED, ASIDE, IGNORE, "gs", "depth", "gradient", "flow_rate", "max_grain"}
-_HARMLESS |= {"coarse", "standpipe_length", "start_date", "end_date", "start", "clock", "dial0"}
+_CLOCKS = (("12", "it is a 12-hour clock"), ("24", "it is a 24-hour clock, so the test ran past midnight"))
+_COUNTS = ((AS_READ, "it counts"), ("leave_out", "it does not"))
+_HIDDEN = (("out", "they are withdrawn"), ("in", "they should count"))
 
 
 @dataclass
 class Account:
     read_as: list[Provenance] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
-    matters: bool = False  # whether something that was not used could have changed k
-    guessed: bool = False
+    questions: list[Question] = field(default_factory=list)
+
+    def pass_over(
+        self, each: Field, harmless: bool, mapping: Mapping, handle: str = "", why: str = ""
+    ) -> None:
+        harmless = harmless or mapping.confirms(each.handle, each.address)
+        self.ignored.append(each.where + (f": {why}" if why else "" if harmless else MAY_MATTER))
+        self.questions += [] if harmless else [leftover(each.where, handle or each.handle)]
 
 
 class Accountant:
     """For one block. Specimens that used the same sources share an account, since there may be thousands."""
 
-    def __init__(self, origins: Origins, titles: list[Title], labels: Labels) -> None:
-        self._origins = origins
-        self._remarks = [entry for title in titles if (entry := in_a_remark(title, labels))]
-        self._remarks += [e for source in origins.sources for e in _remarks_in(source, labels)]
+    def __init__(self, origins: Origins, titles: list[Title], labels: Labels, mapping: Mapping) -> None:
+        self._origins, self._labels, self._mapping = origins, labels, mapping
+        self._texts = origins.sources.named("", ASIDE)
+        self._remarks = Account()
+        for group in (titles, *map(_sentences, self._texts)):
+            for holder, harmless in in_remarks(group, labels):
+                self._remarks.pass_over(holder, harmless, mapping)
+        self._counts = Counter(each.label for source in origins.sources for each in source.fields[:1])
         self._known: dict[object, Account] = {}
-        self._of_specimen: dict[int, frozenset[Source]] = {}
-        self.used: set[Source] = set()
 
-    def note_use(self, specimen: Specimen, compared: list[Source]) -> None:
-        self._of_specimen[id(specimen)] = own = frozenset([*self._sources_of(specimen), *compared])
-        self.used |= own
-
-    def _sources_of(self, specimen: Specimen) -> list[Source]:
-        origins, found = self._origins, []
+    def sources_of(self, specimen: Specimen) -> Iterator[Source]:
         for name in specimen.trail.used:
-            column, detail = origins.columns.get(name), origins.details.get(name)
+            column, detail = self._origins.columns.get(name), self._origins.details.get(name)
             fact = specimen.facts.get(name)
             lines = [fact.line] if fact and fact.line >= 0 else specimen.lines
             if column and any(column.values[line] is not None for line in lines):
-                found.append(column)
+                yield column
                 is_default = name in specimen.carried and column.values[specimen.lines[0]] is None
-                found += [detail] if detail and (is_default or name == "date") else []
+                yield from [detail] if detail and (is_default or name == "date") else []
             elif detail:
-                found.append(detail)
+                yield detail
             elif column and (name in specimen.trail.how or column.problem):
-                found.append(column)
-        return found
+                yield column
 
-    def account(self, specimen: Specimen, method: str, elsewhere: set[Field]) -> Account:
+    def accounts(
+        self, specimen: Specimen, test: SoilTest, used: frozenset[Source], elsewhere: set[Field]
+    ) -> list[Account]:
         """`elsewhere` has the fields that any test of the file used."""
-        trail, used = specimen.trail, self._of_specimen[id(specimen)]
-        columns = [s for s in self._origins.sources if s.in_table and s not in used]
-        unused = tuple(s for s in columns if any(is_value(s.field.cells[line]) for line in specimen.lines))
-        key = (used, unused, method, *trail.how.items(), *trail.guessed, *trail.passed_over)
+        trail, own, unused = specimen.trail, {source.field for source in used}, []
+        for source in self._origins.sources:
+            lines = specimen.lines if source.in_table else [*range(len(source.field.cells))]
+            is_spare = source.field not in (own if source.in_table else elsewhere)
+            if is_spare and any(is_value(source.field.cells[line]) for line in lines):
+                unused.append((source, self._is_harmless(source, lines, test)))
+        key = (used, *unused, *trail.how.items(), *trail.guessed)
         if key not in self._known:
-            details = [s for s in self._origins.sources if not s.in_table and s.field not in elsewhere]
-            self._known[key] = self._account(trail, method, used, [*unused, *details])
-        return self._known[key]
+            self._known[key] = self._account(trail, used, unused)
+        return [self._known[key], self._of_cells(specimen, used), self._remarks]
 
-    def _account(self, trail: Trail, method: str, used: frozenset[Source], unused: list[Source]) -> Account:
-        account = Account([{"quantity": "method", "source": method}])
-        used_fields = {source.field for source in used}
+    def _is_harmless(self, source: Source, lines: list[int], test: SoilTest) -> bool:
+        sources, column = self._origins.sources, self._origins.columns.get(source.name)
+        if source.name == "tare":
+            return sources.has("volume") or not sources.has("mass", "gross_mass")
+        if column and not source.in_table and source.given[0] in column.given:
+            return True
+        if source.name == "time" and not source.in_table and "levels" in test["readings"][0]:
+            return bool(source.given[0] == test["readings"][0]["levels"][-1][0])
+        return is_harmless(source.field, source.name) or is_worked_out(source.field, lines, test)
+
+    def _handle(self, each: Field) -> str:
+        """An answer by its label would be taken for another field's too."""
+        return each.address if self._counts[each.label] > 1 else each.handle
+
+    def _account(self, trail: Trail, used: frozenset[Source], unused: list[tuple[Source, bool]]) -> Account:
+        account = Account()
         for source in sorted(used, key=lambda source: (source.field.label_at, source.name)):
-            is_a_guess = source.guessed or source.name in trail.guessed
-            how = [source.how, trail.how.get(source.name), "a guess" if is_a_guess else ""]
             where = " and ".join(dict.fromkeys(each.where for each in source.fields))
+            how = [*filter(None, (source.how, trail.how.get(source.name)))]
+            questions = [*self._doubts(source, trail, where, how)]
+            guess = ["a guess"] * bool(questions)
             account.read_as.append(
-                {"quantity": in_words(source.name), "source": ", ".join([where, *filter(None, how)])}
+                {"quantity": in_words(source.name), "source": ", ".join([where, *how, *guess])}
             )
-            account.guessed |= is_a_guess
-        entries = [(f"{s.field.cell_where(line)}: {reason}", False) for s, line, reason in trail.passed_over]
-        for source in sorted(unused, key=lambda source: source.field.label_at):
-            if source.field not in used_fields and source.field.has_numbers:
-                matters = _could_change_k(source, self._origins)
-                entries += [(each.where, matters) for each in source.fields]
-        entries += self._remarks
-        account.matters = any(matters for _, matters in entries)
-        account.ignored = named(entries)
+            account.questions += questions[:1]
+        for source, harmless in sorted(unused, key=lambda pair: pair[0].field.label_at):
+            for each in source.fields:
+                why = source.how if source.name not in QUANTITIES else ""
+                account.pass_over(each, harmless, self._mapping, self._handle(each), why)
+        return account
+
+    def _doubts(self, source: Source, trail: Trail, where: str, how: list[str]) -> Iterator[Question]:
+        """About a label that was used."""
+        each, name, sources = source.field, source.name, self._origins.sources
+        if self._mapping.confirms(each.handle, each.address):
+            return
+        key = f"column:{self._handle(each)}"
+        taken = ", ".join([f"{where[0].upper()}{where[1:]} was taken for the {in_words(name)}", *how])
+        if source.guessed and source.how == TWELVE_HOURS:
+            yield Question("clock", f"The times in {where} go back. Is it a 12-hour clock?", _CLOCKS)
+        if source.guessed or name in trail.guessed:
+            yield Question(key, f"{taken}. Is that right?", source.either or trail.guessed.get(name) or YES)
+        unread = [word for part in source.fields for word in part.meaning.unread]
+        if unread and name not in NO_PART_IN_K:
+            yield Question(key, f"{taken}, but {quoted(unread[0])} was not understood. Is that right?", YES)
+        is_a_level = name in ("head", "h0", "h1") and "difference" not in source.ideas
+        if is_a_level and source.meaning.above_datum and not sources.has("tailwater", "head_offset"):
+            yield Question(key, f"{taken}, but the outlet's height is not given. Is it zero?", YES)
+        if {each.mark(n) for n, cell in enumerate(each.cells) if each.marks and is_value(cell)} == {HIDDEN}:
+            yield Question(key, f"{taken}, but it is hidden. Is that right?", YES)
+
+    def _of_cells(self, specimen: Specimen, used: Iterable[Source]) -> Account:
+        """What is peculiar to single cells of this specimen."""
+        trail, withdrawn = specimen.trail, self._origins.sources.withdrawn
+        ignored = [f"{source.field.cell_where(line)}: {why}" for source, line, why in trail.passed_over]
+        account = Account([], ignored, [*trail.questions])
+        left = {self._origins.line_name(n): withdrawn[n] for n in specimen.lines if n in withdrawn}
+        account.ignored += [f"{name}: {why}" for name, why in left.items()]
+        if hidden := [name for name, why in left.items() if HIDDEN in why]:
+            text = f"Hidden readings were left out: {', '.join(hidden[:10])}. Are they withdrawn?"
+            account.questions.append(Question("hidden", text, _HIDDEN, flag="unused_numbers"))
+        for source in (source for source in used if source.field.marks and source.name not in NO_PART_IN_K):
+            lines = [n for n in specimen.lines if n not in withdrawn or source.name in SPECIMEN | STAGE]
+            for each in (source.field, *source.also):
+                cells = lines if source.in_table else range(len(each.cells))
+                for n in (n for n in cells if each.mark(n) in (STRUCK, RAISED) and is_value(each.cells[n])):
+                    text = (
+                        f"The number in {each.cell_where(n)} {each.mark(n)}. Is it {quoted(each.cells[n])}?"
+                    )
+                    account.questions.append(Question(each.cell_key(n), text, YES, "-"))
+        for each in (source.field for source in self._texts if source.in_table and not source.meaning.unit):
+            for n in (n for n in specimen.lines if n not in withdrawn and each.mark(n) != ANSWERED):
+                remark = cell_text(each.cells[n])[:200]
+                if "withdrawn" in self._labels.vocabulary.words(remark).ideas or is_statistic(
+                    remark, self._labels
+                ):
+                    text = f"The remark in {each.cell_where(n)} is {quoted(remark)}. Does that trial count?"
+                    account.questions.append(Question(each.cell_key(n), text, _COUNTS))
         return account
 
 
-def named(entries: list[tuple[str, bool]]) -> list[str]:
-    texts = list(dict.fromkeys(where + MAY_MATTER * matters for where, matters in entries))
-    if len(texts) > _MOST_NAMED:
-        texts[_MOST_NAMED:] = [f"and {len(texts) - _MOST_NAMED} more, as far as {texts[-1]}"]
-    return texts
-
-
-def _could_change_k(source: Source, origins: Origins) -> bool:
-    if source.name == "tare":
-        return origins.sources.has("mass", "gross_mass") and not origins.sources.has("volume")
-    if source.name in QUANTITIES and not source.in_table and (column := origins.columns.get(source.name)):
-        return source.name not in _HARMLESS and source.given[0] not in column.given
-    if source.name == "temp":
-        return True
-    return field_matters(source.field, source.name)
-
-
-def field_matters(field: Field, name: str) -> bool:
-    """Whether a field that was not used is a time, a head, a pressure, a mass, a size or a second table."""
-    if name in _HARMLESS:
-        return False
-    texts = [_plain_count(cell_text(cell).strip("().")) for cell in field.filled[:1000]]
-    if name == TRIAL or not field.label:
-        return not all(text.isdigit() and int(text) <= 1000 or not is_value(text) for text in texts) or (
-            not field.label and texts != [str(n) for n in range(1, len(texts) + 1)] and len(texts) > 1
-        )
-    meaning = field.meaning
-    if (
-        not name
-        and not meaning.dimension
-        and len(texts) > 1
-        and texts == [str(n + 1) for n in range(len(texts))]
-    ):
-        return False
-    if name or meaning.dimension in _DIMENSIONS_OF_K or "second table" in meaning.ideas:
-        return True
-    if meaning.dimension:
-        return False
-    is_timed = field.shape != "cell" and any(parse_moment(cell) for cell in field.filled[:5])
-    units = (unit_in(word) for word in re.findall(r"\w{2,}", field.label[:MAX_LABEL]) if word != "in")
-    has_a_unit = any(unit and unit[0] in _DIMENSIONS_OF_K for unit in units)
-    return is_timed or has_a_unit or bool(meaning.ideas & _IDEAS_OF_K) or bool(meaning.symbol)
-
-
-def _plain_count(text: str) -> str:
-    """A spreadsheet may show trial 1 as 1.0 or 1E+00."""
-    return re.sub(r"^(\d+)([.,]0+)?(E\+00)?$", r"\1", text)
-
-
-def in_a_remark(title: Title, labels: Labels) -> tuple[str, bool] | None:
-    """A sentence such as "The outlet is 12 cm above the bench" holds a number too."""
-    if not AMOUNT_IN_TEXT.search(title.text[:1000]):
-        return None
-    words = labels.vocabulary.words(title.text[:300])
-    ideas = {*words.ideas}
-    matters = bool(ideas & _IDEAS_OF_K - {"initial", "final", "time"}) and "preparing" not in ideas
-    row, column = title.at
-    holder = Field(
-        plain(title.text), labels.meaning(""), title.at, [row], [column], [""], worksheet=title.worksheet
-    )
-    return holder.where, matters
-
-
-def _remarks_in(source: Source, labels: Labels) -> list[tuple[str, bool]]:
-    field = source.field
-    if source.name not in ("", ASIDE):
-        return []
-    cells = zip(field.cells, field.rows, field.columns, strict=True)
-    titles = (Title(c, (row, n), field.worksheet) for c, row, n in cells if isinstance(c, str) and " " in c)
-    return [entry for title in titles if not is_value(title.text) and (entry := in_a_remark(title, labels))]
+def _sentences(source: Source) -> list[Title]:
+    each = source.field
+    cells = zip(each.cells, each.rows, each.columns, strict=True)
+    return [
+        Title(c, (row, n), each.worksheet) for c, row, n in cells if isinstance(c, str) and not is_value(c)
+    ]

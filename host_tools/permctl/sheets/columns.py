@@ -16,7 +16,7 @@ _HEAD = (-1e5, 1e5)
 
 LABELS = dict.fromkeys(["specimen", "project", "job", "client", "location", "boring", "sample"], _TEXT)
 LABELS |= dict.fromkeys(["sample_type", "sample_id", "stage", "description", "technician", "cell"], _TEXT)
-LABELS |= {"standard": _TEXT}
+LABELS |= {"standard": _TEXT, "equipment": _TEXT}
 LABELS |= {"received": Quantity("text", words="date received"), "date": Quantity("moment")}
 SIZES = {
     "length": Quantity("length", 0.1, 500, "specimen length"),
@@ -44,7 +44,15 @@ WEIGHINGS = {
     "water_content": Quantity("percent", 0, 2000, "water content before the test"),
     "water_content_after": Quantity("percent", 0, 2000, "water content after the test"),
 }
-SPECIMEN = SIZES | WEIGHINGS
+LIMITS = {
+    "k_max": Quantity("speed", 1e-13, 100, "greatest k that is specified"),
+    "k_min": Quantity("speed", 1e-13, 100, "least k that is specified"),
+    "min_density": Quantity("density", 0.1, 5, "least index density"),
+    "max_density": Quantity("density", 0.1, 5, "greatest index density"),
+    "e_min": Quantity("number", 0.05, 10, "least void ratio"),
+    "e_max": Quantity("number", 0.05, 10, "greatest void ratio"),
+}
+SPECIMEN = SIZES | WEIGHINGS | LIMITS
 SPECIMEN |= {
     "depth": Quantity("length", 0, 1e6),
     "gs": Quantity("number", 1, 6, "specific gravity"),
@@ -52,8 +60,6 @@ SPECIMEN |= {
     "coarse": Quantity("percent", 0, 100, "coarse fraction"),
     "dial0": Quantity("length", -50, 50, "first dial reading"),
     "ref_temp": Quantity("temperature", 0, 49.9, "reference temperature"),
-    "k_max": Quantity("speed", 1e-13, 1e3, "greatest k specified"),
-    "k_min": Quantity("speed", 1e-13, 1e3, "least k specified"),
 }
 STAGE = {  # a change in one of these starts another test of the same specimen
     "load": Quantity("pressure", 0.01, 1e5),
@@ -152,22 +158,25 @@ STATED = {  # what the sheet worked out for itself, to be compared with ours
     "stated_mass": Quantity("mass", 0, 1e8, "the sheet's own mass of water"),
 }
 QUANTITIES = LABELS | SPECIMEN | STAGE | CARRIED | READING | STATED
+KINDS = {"ponded_head": "head", "step_time": "time"}  # answers that say what kind of head or time it is
+QUANTITIES["ponded_head"] = Quantity("length", 0, 1e5, "water standing on a specimen that drains freely")
+QUANTITIES["step_time"] = Quantity("time", 0, 1e9, "time since the level before")
 # These have no part in k, or only sometimes. A fault in one is no reason to refuse the sheet.
 OPTIONAL = {*STATED, *WEIGHINGS.keys() - {"dry_mass"}, "date", "received", "depth", "gradient", "coarse"}
 OPTIONAL |= {"flow_rate", "standpipe_length", "standpipe_volume", "start_date", "end_date", "tare"}
 GROUPS = {  # as a user is offered them
     "Heads": [
-        *(name for name in HEADS if name != "h2"),
+        *filter("h2".__ne__, HEADS),
+        "ponded_head",
         "tailwater",
         "head_offset",
         "capillary",
         "air_pressure",
     ],
     "Water": [*WATER, "tare", "temp"],
-    "Time": [*TIMES, "date"],
+    "Time": [*TIMES, "step_time", "date"],
     "Size": [*SIZES, *(name for name in SPECIMEN if name.startswith("spacing"))],
-    "Specimen": [*WEIGHINGS, "gs", "depth", "max_grain", "coarse", "ref_temp", "dial0", *STAGE],
-    "Specification": ["k_max", "k_min"],
+    "Specimen": [*WEIGHINGS, "gs", "depth", "max_grain", "coarse", "ref_temp", "dial0", *STAGE, *LIMITS],
     "Names": [*(name for name in LABELS if name != "date"), "leave_out"],
     "The sheet's own results": [*STATED],
 }

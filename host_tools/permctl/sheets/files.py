@@ -1,11 +1,19 @@
-"""A file's bytes to its grids, whichever format it has."""
+"""A file's bytes to its grids, whichever format it has, with what the user has said of single cells."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
 from permctl.errors import UserError
-from permctl.sheets.grid import MAX_BYTES, TOO_LARGE, Grid
-from permctl.sheets.language.labels import Labels
+from permctl.quantities.text import cell_text
+from permctl.sheets.columns import IGNORE
+from permctl.sheets.grid import ANSWERED, HIDDEN, LEFT_OUT, MAX_BYTES, RAISED, TOO_LARGE, Grid, cell_name
+from permctl.sheets.language.labels import labels_for
+from permctl.sheets.mapping import Mapping
+from permctl.sheets.questions import AS_READ
 from permctl.sheets.text import read_text
+
+_FOOTNOTED = re.compile(r"([-+]?[\d.,:]*\d) ?[*†‡ª¹²³⁰-ⁿᴬ-ᵡʰ-ʸˡ-ˣ]+")
 
 
 def bytes_of(path: Path) -> bytes:
@@ -17,7 +25,7 @@ def bytes_of(path: Path) -> bytes:
         raise UserError(f"cannot read {path}: {error.strerror}") from None
 
 
-def grids_of(data: bytes, encoding: str | None, labels: Labels) -> list[Grid]:
+def grids_of(data: bytes, mapping: Mapping) -> list[Grid]:
     if len(data) > MAX_BYTES:
         raise UserError(TOO_LARGE)
     if not data.strip():
@@ -27,5 +35,30 @@ def grids_of(data: bytes, encoding: str | None, labels: Labels) -> list[Grid]:
     if data.startswith(b"PK\x03\x04"):
         from permctl.sheets.workbook import read_workbook
 
-        return read_workbook(data)
-    return [read_text(data, encoding, labels)]
+        grids = read_workbook(data)
+    else:
+        grids = [read_text(data, mapping.encoding, labels_for(mapping))]
+    waiting = {key[5:].upper(): text for key, text in mapping.answers.items() if key.startswith("cell:")}
+    grids = [_as_answered(grid, waiting, mapping.answers.get("hidden") == "in") for grid in grids]
+    if waiting:
+        raise UserError(f"there is an answer about cell {min(waiting)}, but that cell is empty")
+    return grids
+
+
+def _as_answered(grid: Grid, waiting: dict[str, str], shows_hidden: bool) -> Grid:
+    marks = {spot: mark for spot, mark in grid.marks.items() if not (shows_hidden and mark == HIDDEN)}
+    grid = replace(grid, rows=[(n, [*cells]) for n, cells in grid.rows], marks=marks, unread=[*grid.unread])
+    for row, cells in grid.rows:
+        for index, cell in enumerate(cells):
+            if isinstance(cell, str) and not cell[-1:].isdecimal() and (marked := _FOOTNOTED.fullmatch(cell)):
+                cells[index], marks[row, index] = marked[1], marks.get((row, index), RAISED)
+            answer = waiting and cell != "" and waiting.pop(cell_name((row, index), grid.name.upper()), "")
+            if answer and answer != AS_READ:
+                marks[row, index] = LEFT_OUT if answer == "leave_out" else ANSWERED
+            if answer and answer not in (AS_READ, "leave_out"):
+                cells[index] = "" if answer == IGNORE else answer
+                grid.unread.append(
+                    f"cell {cell_name((row, index), grid.name)}: it held {cell_text(cell)[:40]}"
+                )
+    grid.rows = [line for line in grid.rows if line[1].count("") < len(line[1])]
+    return grid

@@ -1,6 +1,6 @@
 """A file's cells before they mean anything, and the limits on their number."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from permctl.quantities.text import Cell, quoted
 
@@ -10,6 +10,13 @@ MAX_COLUMNS = 256
 LIMITS = f"{MAX_BYTES // 10**6} MB, {MAX_ROWS:,} rows and {MAX_COLUMNS} columns"
 TOO_LARGE = f"too large: the limit is {LIMITS}; split the file, or thin the readings"
 
+Spot = tuple[int, int]  # a row's number in the file, and a column's index
+# What may be special about a cell, as it completes "the cell ...".
+HIDDEN, STRUCK, RAISED = "is hidden", "is struck through", "has a footnote's mark"
+LEFT_OUT, ANSWERED = "was left out by you", "was confirmed"
+WITHDRAWN = (HIDDEN, STRUCK, LEFT_OUT)
+UNCALCULATED = "=formula never calculated"  # stands in for its value
+
 
 @dataclass
 class Grid:
@@ -17,10 +24,16 @@ class Grid:
     name: str = ""  # of the worksheet, where a workbook has several
     separator: str = ""  # none in a workbook
     guessed_encoding: str = ""
+    marks: dict[Spot, str] = field(default_factory=dict)
+    unread: list[str] = field(default_factory=list)  # what else the file had, in words
 
 
 def column_letters(index: int) -> str:
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def cell_name(spot: Spot, worksheet: str = "") -> str:
+    return f"{worksheet}{'!' * bool(worksheet)}{column_letters(spot[1])}{spot[0]}"
 
 
 def place(row: int, index: int, label: str = "") -> str:

@@ -10,7 +10,9 @@ from permctl.quantities.units import find_unit
 from permctl.sheets.account import MAY_MATTER
 from permctl.sheets.grid import Grid
 from permctl.sheets.ksat_export import Log, Settings, parts_of
-from permctl.sheets.language.moments import order_question, parse_moment, possible_orders, serial_moment
+from permctl.sheets.language.moments import parse_moment, possible_orders, serial_moment
+from permctl.sheets.questions import about_dates
+from permctl.sheets.trends import spread
 from permeameter.record_types import Comparison, Reading, SoilTest
 from permeameter.soil.result import evaluate
 
@@ -152,6 +154,10 @@ def _constant(test: SoilTest, settings: Settings, logs: list[Log], sources: Sour
         )
         readings.append({"head_cm": head_cm, "volume_ml": volume_ml, "time_s": time_s, "temp_c": temp_c})
     test["readings"] = readings
+    if spread([heads[line] for line in run]) > 1 + _AGREEMENT:
+        # The sensor's mean head goes with the water of the whole run, and with no part of it.
+        whole: Reading = {"volume_ml": volumes_ml[-1] - volumes_ml[0], "time_s": times[-1] - times[0]}
+        test["readings"], test["faults"] = [readings[0] | whole], ["head_unsteady"]
     sources |= {
         "time": clicks.where("runtime"),
         "volume of water": clicks.where("cumulative") + ", a running total",
@@ -182,7 +188,7 @@ def _date(settings: Settings, log: Log, order: str | None, remarks: list[str]) -
         orders = possible_orders([moment, other]) or orders
     dates = {moment.iso(each) for each in orders}
     if len(dates) > 1:
-        remarks.append(order_question(cell))
+        remarks.append(str(about_dates(cell)))
     return dates.pop() if len(dates) == 1 else cell_text(cell)[:80]
 
 
@@ -210,4 +216,4 @@ def _compare(test: SoilTest, settings: Settings) -> None:
     }
     test["sheet"]["compared"] = [found]
     if not agrees:
-        test["faults"] = ["instrument_disagrees"]
+        test["faults"] = [*test.get("faults", []), "instrument_disagrees"]

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from permctl.errors import UserError
 from permctl.sheets.files import bytes_of
+from permctl.sheets.language.words import vocabulary_with
 from permctl.sheets.mapping import MAX_BYTES
-from permctl.sheets.reader import vocabulary_with
 
 FILE_NAME = "sheet-words.csv"
 

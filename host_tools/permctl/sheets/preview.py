@@ -8,13 +8,13 @@ from permctl.quantities.text import cell_text, plain
 from permctl.quantities.units import FACTORS
 from permctl.sheets.columns import ASIDE, IGNORE, QUANTITIES, TRIAL, dimension_of, in_words
 from permctl.sheets.files import grids_of
-from permctl.sheets.grid import Grid, column_letters
+from permctl.sheets.grid import Grid, Spot, column_letters
 from permctl.sheets.ksat_export import is_export
 from permctl.sheets.language.meaning import label_key
-from permctl.sheets.layout.fields import Field, Spot, Table
+from permctl.sheets.layout.fields import Field, Table
 from permctl.sheets.layout.scan import fields_of
 from permctl.sheets.mapping import Mapping
-from permctl.sheets.reader import Reader, labels_for
+from permctl.sheets.reader import Reader
 
 MOST_ROWS = 60
 MOST_COLUMNS = 30
@@ -47,7 +47,7 @@ class Preview:
 def previews(data: bytes, mapping: Mapping) -> list[Preview]:
     """As far as the sheet could be read. There is none for a file that is no sheet, or is an instrument's."""
     try:
-        grids = grids_of(data, mapping.encoding, labels_for(mapping))
+        grids = grids_of(data, mapping)
         reader = Reader([grid for grid in grids if grid.rows and not is_export(grid)], mapping)
     except UserError:
         return []

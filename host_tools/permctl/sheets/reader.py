@@ -1,25 +1,24 @@
 """A file's grids to its tests, each with an account of how it was read."""
 
-import dataclasses
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
 
 from permctl.errors import UserError
 from permctl.quantities.numbers import decimal_marks
-from permctl.sheets.account import Account, Accountant, field_matters, in_a_remark, named
+from permctl.sheets.account import Account, Accountant
 from permctl.sheets.columns import ASIDE, TRIAL, dimension_of
 from permctl.sheets.flexwall import roles as flexwall
 from permctl.sheets.flexwall.build import build_tests as build_flexible
 from permctl.sheets.flexwall.labels import FlexibleLabels
-from permctl.sheets.grid import Grid
-from permctl.sheets.language.labels import Labels
+from permctl.sheets.grid import Grid, cell_name
+from permctl.sheets.language.labels import labels_for
 from permctl.sheets.language.meaning import chosen_meaning, label_key
-from permctl.sheets.language.moments import ORDERS, order_named, order_question, parse_moment, possible_orders
-from permctl.sheets.language.words import Vocabulary
+from permctl.sheets.language.moments import ORDERS, order_named, parse_moment, possible_orders
 from permctl.sheets.layout.blocks import Block, find_blocks, inherit
 from permctl.sheets.layout.fields import Field, Item, Title
 from permctl.sheets.layout.scan import fields_of, scan
+from permctl.sheets.leftovers import in_remarks, is_harmless
 from permctl.sheets.mapping import Mapping
+from permctl.sheets.questions import AS_READ, Question, about_dates
 from permctl.sheets.readings.build import build_test, method_in_words
 from permctl.sheets.readings.checks import Checks
 from permctl.sheets.readings.rows import Origins
@@ -28,17 +27,10 @@ from permctl.sheets.roles.settle import settle
 from permctl.sheets.roles.sources import Source, Style
 from permeameter.record_types import SoilTest
 
-
-@lru_cache(maxsize=4)
-def vocabulary_with(own_table: str) -> Vocabulary:
-    return Vocabulary(own_table)
+_MOST_NAMED = 1000
 
 
-def labels_for(mapping: Mapping) -> Labels:
-    return Labels(vocabulary_with(mapping.words), mapping.meanings())
-
-
-@dataclass
+@dataclass(eq=False)
 class _Draft:
     """A test whose account must wait until it is known what the other tests used."""
 
@@ -47,10 +39,8 @@ class _Draft:
     checks: Checks
     accountant: Accountant
     block: Block
-    compared: list[Source] = dataclasses.field(default_factory=list)
-    overall: list[Source] = dataclasses.field(
-        default_factory=list
-    )  # the sheet's own k, where it stands outside the table
+    compared: list[Source] = field(default_factory=list)
+    overall: list[Source] = field(default_factory=list)  # the sheet's own k, where it is outside the table
 
 
 class Reader:
@@ -64,6 +54,7 @@ class Reader:
         self.roles: dict[Field, str] = {}  # what each field was taken for, as far as the reading got
         self.used: set[Field] = set()
         self.remarks: list[str] = []
+        self.questions: list[Question] = []
         self._choose_by_address()
 
     def _scan(self, grid: Grid) -> list[Item]:
@@ -77,14 +68,20 @@ class Reader:
     def _choose_by_address(self) -> None:
         """A key that is no label on the sheet may be a column's letter, a row's number or a cell."""
         meanings = self._mapping.meanings()
-        fields = [field for items in self.items for field in fields_of(items)] if meanings else []
-        self.matched = {key for field in fields if (key := self.labels.choice_for(field.label))}
+        items = [item for items in self.items for item in items] if self._mapping.columns else []
+        self.matched = {key for each in fields_of(items) if (key := self.labels.choice_for(each.label))}
         by_address = meanings.keys() - self.matched
-        for field in fields:
-            keys = {label_key(field.address), label_key(f"{field.shape} {field.address}")}
+        for each in fields_of(items):
+            keys = {label_key(each.address), label_key(f"{each.shape} {each.address}")}
             for key in keys & by_address:
-                field.meaning = chosen_meaning(meanings[key], field.meaning)
-                self.matched.add(key)
+                each.meaning = chosen_meaning(meanings[key], each.meaning)
+            self.matched |= {
+                *keys,
+                label_key(each.label),
+                *(label_key(c) for c in each.cells if isinstance(c, str)),
+            }
+        for title in (item for item in items if isinstance(item, Title)):
+            self.matched |= {label_key(title.text), label_key(cell_name(title.at))}
 
     def tests(self) -> list[SoilTest]:
         found = [find_blocks(items, self.labels) for items in self.items]
@@ -107,23 +104,30 @@ class Reader:
         return self._finished(drafts, spare)
 
     def _style(self, grid: Grid, fields: list[Field]) -> Style:
-        decimal, dates = self._mapping.decimal, self._mapping.dates
+        decimal, dates, clock = (
+            self._mapping.decimal,
+            self._mapping.dates,
+            self._mapping.answers.get("clock", ""),
+        )
         numeric = [f for f in fields if dimension_of(f.name) not in ("", "text", "moment")]
-        marks = {decimal} if decimal else decimal_marks({c for f in numeric for c in f.cells}, grid.separator)
+        marks = decimal_marks({cell for each in numeric for cell in each.cells}, grid.separator)
         dated = [f for f in fields if dimension_of(f.name) == "moment" or f.name in ("received", ASIDE)]
         cells = {cell for field in dated for cell in field.cells if isinstance(cell, str) and len(cell) > 3}
-        orders = [dates] if dates else possible_orders(filter(None, map(parse_moment, cells))) or list(ORDERS)
+        orders = possible_orders(filter(None, map(parse_moment, cells))) or list(ORDERS)
+        # What this sheet itself shows counts for more than an answer about an earlier one.
+        decimal = None if marks and "decimal" in self._mapping.remembered else decimal
+        orders = [dates] if dates and (dates in orders or "dates" not in self._mapping.remembered) else orders
         if len(told := {order_named(field.label) for field in dated}.intersection(orders)) == 1:
             orders = [order for order in orders if order in told]
         if len(orders) > 1 and sum(field.meaning.foreign for field in fields) > 1:
             orders = ["dmy"]  # as Spanish, Portuguese, French and German are written
-        return Style(marks, bool(decimal), orders, grid.separator)
+        return Style({decimal} if decimal else marks, bool(decimal), orders, grid.separator, clock)
 
     def _drafts(self, block: Block, style: Style, is_flexible: bool) -> list[_Draft]:
         sources = settle(block, self.labels, style, flexwall.ROLES if is_flexible else ())
         self.roles |= {field: source.name for source in sources for field in source.fields}
         origins = Origins(sources)
-        accountant = Accountant(origins, block.titles, self.labels)
+        accountant = Accountant(origins, block.titles, self.labels, self._mapping)
         drafts = []
         for specimen in group_rows(origins):
             checks = Checks()
@@ -140,7 +144,7 @@ class Reader:
         for source in sources.named("date"):
             moment = next(filter(None, map(parse_moment, source.field.filled[:1])), None)
             if moment and len({moment.iso(order) for order in sources.style.orders} - {None}) > 1:
-                self._remark(f"{source.field.where}: {order_question(source.field.filled[0])}")
+                self._remark(str(about_dates(source.field.filled[0], f"{source.field.where}: ")))
         return drafts
 
     def _remark(self, text: str) -> None:
@@ -152,21 +156,45 @@ class Reader:
         tests = [_merged(group) for group in groups]
         for test, group in zip(tests, groups, strict=True):
             _compare_overall_k(test, group)
-        for draft in drafts:
-            draft.accountant.note_use(draft.specimen, draft.compared)
-        sources = [source for accountant in {d.accountant for d in drafts} for source in accountant.used]
-        used = self.used = {each for source in sources for each in (source.field, *source.fields)}
-        elsewhere = [
-            (f.where, field_matters(f, f.name)) for f in fields_of(spare) if f.has_numbers and f not in used
+        used = {d: frozenset([*d.accountant.sources_of(d.specimen), *d.compared]) for d in drafts}
+        self.used = {each for s in frozenset().union(*used.values()) for each in (s.field, *s.fields)}
+        rest = Account(ignored=[entry for grid in self.grids for entry in grid.unread])
+        unused = [
+            (f, is_harmless(f, f.name)) for f in fields_of(spare) if f.has_numbers and f not in self.used
         ]
-        elsewhere += [
-            e for item in spare if isinstance(item, Title) and (e := in_a_remark(item, self.labels))
-        ]
-        rest = Account([], named(elsewhere), any(matters for _, matters in elsewhere))
+        for each, harmless in (*unused, *in_remarks([t for t in spare if isinstance(t, Title)], self.labels)):
+            rest.pass_over(each, harmless, self._mapping)
         for test, group in zip(tests, groups, strict=True):
-            accounts = [d.accountant.account(d.specimen, method_in_words(test), used) for d in group]
-            _sign_off(test, group, [*accounts, rest] if elsewhere else accounts)
+            accounts = [
+                a for d in group for a in d.accountant.accounts(d.specimen, d.test, used[d], self.used)
+            ]
+            self._sign_off(test, group, [*accounts, rest])
         return tests
+
+    def _sign_off(self, test: SoilTest, group: list[_Draft], accounts: list[Account]) -> None:
+        sheet, said = test["sheet"], {key.upper(): text for key, text in self._mapping.answers.items()}
+        entries = {(e["quantity"], e["source"]): e for account in accounts for e in account.read_as}
+        sheet["read_as"] = [{"quantity": "method", "source": method_in_words(test)}, *entries.values()]
+        named = sheet["ignored"] = [
+            *dict.fromkeys(e for account in accounts for e in account.ignored[:_MOST_NAMED])
+        ]
+        if any(len(account.ignored) > _MOST_NAMED for account in accounts):
+            named.append(f"and more, as far as {max(accounts, key=lambda a: len(a.ignored)).ignored[-1]}")
+        if compared := list({str(each): each for draft in group for each in draft.checks.compared}.values()):
+            sheet["compared"] = compared
+        asked = [
+            q
+            for a in accounts
+            for q in a.questions[:_MOST_NAMED]
+            if said.get(q.key.upper()) not in (AS_READ, "out")
+        ]
+        self.questions += asked
+        sheet["read_as"] += [
+            {"quantity": "question", "source": text} for text in {q.text: q for q in asked[:10]}
+        ]
+        faults = sorted({question.flag for question in asked}, reverse=True)
+        if faults := faults + ["sheet_disagrees"] * (not all(each["agrees"] for each in compared)):
+            test["faults"] = faults
 
 
 def _name_by_worksheet(drafts: list[_Draft], name: str) -> None:
@@ -210,22 +238,3 @@ def _compare_overall_k(test: SoilTest, group: list[_Draft]) -> None:
                 draft.compared.append(source)
             elif draft.checks.k(draft.test, source, []):
                 draft.compared.append(source)
-
-
-def _sign_off(test: SoilTest, group: list[_Draft], accounts: list[Account]) -> None:
-    sheet = test["sheet"]
-    if len(accounts) == 1:
-        sheet["read_as"], sheet["ignored"] = accounts[0].read_as, accounts[0].ignored
-    else:
-        entries = {(e["quantity"], e["source"]): e for account in accounts for e in account.read_as}
-        sheet["read_as"] = list(entries.values())
-        sheet["ignored"] = list(dict.fromkeys(entry for account in accounts for entry in account.ignored))
-    if compared := list({str(each): each for draft in group for each in draft.checks.compared}.values()):
-        sheet["compared"] = compared
-    raised = {
-        "unused_numbers": any(account.matters for account in accounts),
-        "reading_guessed": any(account.guessed for account in accounts),
-        "sheet_disagrees": not all(each["agrees"] for each in compared),
-    }
-    if faults := [name for name, applies in raised.items() if applies]:
-        test["faults"] = faults

@@ -4,13 +4,16 @@ from pathlib import Path
 
 from permctl.errors import UserError
 from permctl.sheets.files import bytes_of, grids_of
+from permctl.sheets.forms import form_of
 from permctl.sheets.grid import Grid
 from permctl.sheets.ksat import build_test
 from permctl.sheets.ksat_export import is_export
+from permctl.sheets.language.labels import labels_for
 from permctl.sheets.language.meaning import label_key
 from permctl.sheets.layout.scan import empty_header, names_readings
 from permctl.sheets.mapping import Mapping
-from permctl.sheets.reader import Reader, labels_for
+from permctl.sheets.questions import Question
+from permctl.sheets.reader import Reader
 from permctl.sheets.sheet import Sheet
 from permeameter.record_types import SoilTest
 
@@ -20,7 +23,7 @@ _USUAL_CM = {"length": 60, "diameter": 35}
 def is_a_sheet(path: Path) -> bool:
     labels = labels_for(Mapping())
     try:
-        grids = [grid for grid in grids_of(bytes_of(path), None, labels) if grid.rows]
+        grids = [grid for grid in grids_of(bytes_of(path), Mapping()) if grid.rows]
     except UserError:
         return False
     typed = [grid for grid in grids if "simulated" not in grid.rows[0][1]]
@@ -28,7 +31,7 @@ def is_a_sheet(path: Path) -> bool:
 
 
 def read_whole(data: bytes, mapping: Mapping) -> Sheet:
-    grids = grids_of(data, mapping.encoding, labels_for(mapping))
+    grids = grids_of(data, mapping)
     exports = [grid for grid in grids if is_export(grid)]
     reader = Reader([grid for grid in grids if not is_export(grid)], mapping)
     tests = reader.tests()
@@ -40,9 +43,44 @@ def read_whole(data: bytes, mapping: Mapping) -> Sheet:
     texts = (value for test in tests for value in test["specimen"].values() if isinstance(value, str))
     if grids[0].guessed_encoding and not all(text.isascii() for text in texts):
         remarks.append(f"read as {grids[0].guessed_encoding}: if names look wrong, give --encoding")
-    return Sheet(
-        tests, remarks, [label for label in mapping.columns if label_key(label) not in reader.matched]
-    )
+    unmatched = [label for label in mapping.columns if label_key(label) not in reader.matched]
+    sheet = Sheet(tests, remarks, unmatched, [*{q.key: q for q in reader.questions}.values()])
+    if (
+        mapping.forms
+        and len(unmatched) < len(mapping.columns)
+        and form_of(data, mapping)[0] not in mapping.forms
+    ):
+        _doubt_the_mapping(sheet, mapping)
+    _note_answers(sheet, mapping)
+    return sheet
+
+
+def _doubt_the_mapping(sheet: Sheet, mapping: Mapping) -> None:
+    if mapping.answers.get("form") != "same":
+        text = "The saved choices were made for a form with other labels. Do they hold for this one?"
+        sheet.questions.append(Question("form", text, (("same", "they do"),)))
+        for test in sheet.tests:
+            test["faults"] = [*dict.fromkeys([*test.get("faults", ()), "reading_guessed"])]
+
+
+def _note_answers(sheet: Sheet, mapping: Mapping) -> None:
+    """Each result says what it owes to the user's word, and not to the sheet."""
+    said = mapping.said()
+    words = {key: f"{key.split(':', 1)[-1]} = {text}" for key, text in said.items()}
+    sheet.remembered = [words[key] for key in mapping.remembered if key[7:] not in sheet.unmatched]
+    notes = {
+        "remembered answers": sheet.remembered,
+        "answers": [words[k] for k in said if k.startswith("cell:")],
+    }
+    lacking = [test for test in sheet.tests if all(each.get("temp_c") is None for each in test["readings"])]
+    for test in sheet.tests:
+        test["sheet"]["read_as"] += [{"quantity": k, "source": "; ".join(v)} for k, v in notes.items() if v]
+    for test in lacking if "temp" in said else ():
+        test["readings"] = [reading | {"temp_c": mapping.temp_c()} for reading in test["readings"]]
+        test["sheet"]["read_as"].append({"quantity": "water temperature", "source": "given as an answer"})
+    if lacking and "temp" not in said:
+        text = "The sheet gives no water temperature, so there is no k20. What was it?"
+        sheet.questions.append(Question("temp", text, unit="C", optional=True))
 
 
 def _nothing_found(grids: list[Grid], reader: Reader) -> UserError:

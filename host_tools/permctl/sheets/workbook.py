@@ -5,56 +5,110 @@ import io
 import re
 import warnings
 import zipfile
+from functools import lru_cache
 from typing import Any
 
 from openpyxl import Workbook, load_workbook
 from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
 
 from permctl.errors import UserError
 from permctl.quantities.text import Cell, WorkbookClock, WorkbookHours
-from permctl.sheets.grid import MAX_COLUMNS, MAX_ROWS, TOO_LARGE, Grid, column_letters
+from permctl.sheets.grid import HIDDEN, MAX_COLUMNS, MAX_ROWS, STRUCK, TOO_LARGE, UNCALCULATED, Grid
+from permctl.sheets.language.labels import unit_in
 
 MAX_UNPACKED_BYTES = 40_000_000
 _LAST_ROW = 1_048_576
 _DAY_ZERO = dt.datetime(1899, 12, 31)
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
+_RUN = re.compile(rb"(<(?:\w+:)?rPr>.{0,600}?</(?:\w+:)?rPr>\s*<(?:\w+:)?t\b[^<>]*>)([^<]+)", re.S)
+_UNSEEN = re.compile(rb'<(?:\w+:)?(row|col)\b([^<>]* (?:hidden="(?:1|true)"|(?:ht|width)="0")[^<>]*)>')
+_RAISE = str.maketrans("0123456789+-−()abcde", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁽⁾ᵃᵇᶜᵈᵉ")
+_STRIKE = "\ue000"  # encloses the struck part of a cell's text
+_LITERALS = re.compile(r'"([^"]*)"|\\(.)')
 
 
+@lru_cache(maxsize=1)  # one file is read for its form, its tests and its preview
 def read_workbook(data: bytes) -> list[Grid]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as package:
             if sum(part.file_size for part in package.infolist()) > MAX_UNPACKED_BYTES:
                 raise UserError(f"too large: the limit is {MAX_UNPACKED_BYTES // 10**6} MB once unpacked")
-            has_formulas = any(re.search(rb"[<:]f[ >]", package.read(name)) for name in package.namelist())
+            parts = {name: _plainer(package.read(name)) for name in package.namelist()}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no readings
-            return _read(data, has_formulas)
+            return _read(parts)
     except UserError:
         raise
     except Exception:  # openpyxl lets through whatever its zip and XML readers raise
         raise UserError("this is not a readable .xlsx workbook: save it again as .xlsx or .csv") from None
 
 
-def _read(data: bytes, has_formulas: bool) -> list[Grid]:
-    values = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    formulas = load_workbook(io.BytesIO(data), read_only=True) if has_formulas else None
-    sheets = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
+def _plainer(xml: bytes) -> bytes:
+    """openpyxl knows nothing of Strict Open XML, and as it streams it drops the formatting within a cell."""
+
+    def spelt_out(run: re.Match[bytes]) -> bytes:
+        text = run[2].decode().translate(_RAISE if b"superscript" in run[1] and b"&" not in run[2] else {})
+        is_struck = re.search(rb'strike(?! val="(0|false)")', run[1])
+        return run[1] + (f"{_STRIKE}{text}{_STRIKE}" if is_struck else text).encode()
+
+    return _RUN.sub(spelt_out, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", xml))
+
+
+def _read(parts: dict[str, bytes]) -> list[Grid]:
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as package:
+        for name, part in parts.items():
+            package.writestr(name, part)
+    book = load_workbook(file, read_only=True, data_only=True)
+    has_formulas = any(re.search(rb"[<:]f[ >]", part) for part in parts.values())
+    formulas = load_workbook(file, read_only=True) if has_formulas else None
+    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    unread = [f"sheet {sheet.title!r}: it is hidden" for sheet in book.worksheets if sheet not in sheets]
     grids, room = [], MAX_ROWS + 1
+    worked: list[tuple[list[Cell], int, Any]] = []  # each formula's place, and its saved value
     for sheet in sheets:
-        grid = Grid([], name=sheet.title if len(sheets) > 1 else "")
+        grid = Grid([], name=sheet.title if len(sheets) > 1 else "", unread=unread)
         typed = _rows(formulas[sheet.title]) if formulas else None
+        unseen = _unseen(parts[sheet._worksheet_path])  # type: ignore[attr-defined]
         for number, row in enumerate(_rows(sheet), 1):
-            cells = [_cell(cell) for cell in row]
-            for index, source in enumerate(next(typed) if typed else ()):
-                # Left blank, a formula that was never calculated would pass for an empty cell.
-                if source.data_type == "f" and row[index].value is None and row[index].data_type != "str":
-                    cells[index] = "=formula without a saved value"
+            cells = [_cell(cell) for cell in row[: MAX_COLUMNS + 1]]
+            for index, source in enumerate(next(typed)[:MAX_COLUMNS] if typed else ()):
+                if source.data_type == "f" and row[index].data_type not in ("s", "str"):
+                    worked.append((cells, index, row[index].value))
+                    cells[index] = UNCALCULATED if row[index].value is None else cells[index]
+            for index in (index for index, cell in enumerate(cells) if cell != ""):
+                _mark(grid, number, cells, index, row[index], unseen)
             if any(cell != "" for cell in cells):
-                grid.rows.append((number, cells[:MAX_COLUMNS]))
-            if len(grid.rows) > room or number > _LAST_ROW or any(cells[MAX_COLUMNS:]):
+                grid.rows.append((number, cells))
+            if len(grid.rows) > room or number > _LAST_ROW or any(c.value for c in row[MAX_COLUMNS:]):
                 raise UserError(TOO_LARGE)
         room -= len(grid.rows)
         grids.append(grid)
+    # A program that cannot calculate saves 0 for every formula.
+    if all(value in (0, None, dt.time(), dt.timedelta()) for *_, value in worked):
+        for cells, index, _ in worked:
+            cells[index] = UNCALCULATED
     return grids
+
+
+def _unseen(xml: bytes) -> set[int]:
+    """The numbers of the hidden rows, and those of the hidden columns made negative."""
+    found: set[int] = set()
+    for kind, text in _UNSEEN.findall(xml):
+        at = {name: int(number) for name, number in re.findall(rb'\b(r|min|max)="(\d+)"', text)}
+        columns = range(-min(at.get(b"max", 0), MAX_COLUMNS), 1 - at.get(b"min", 1))
+        found.update(columns if kind == b"col" else [at.get(b"r", 0)])
+    return found
+
+
+def _mark(grid: Grid, row: int, cells: list[Cell], index: int, stored: Any, unseen: set[int]) -> None:
+    is_struck = stored.has_style and stored.font.strike
+    if isinstance(text := cells[index], str) and _STRIKE in text:
+        kept = "".join(text.split(_STRIKE)[::2]).strip()
+        cells[index], is_struck = kept or text.replace(_STRIKE, ""), not kept
+        grid.unread = [*grid.unread, *[f"the struck part of {stored.coordinate}"] * bool(kept)][:200]
+    if is_struck or row in unseen or -1 - index in unseen or stored.number_format == ";;;":
+        grid.marks[row, index] = STRUCK if is_struck else HIDDEN
 
 
 def _rows(sheet: Any) -> Any:
@@ -67,7 +121,7 @@ def _cell(cell: Any) -> Cell:
     if value is None:
         return ""
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return f"{value * 100:.12g}%" if cell.number_format.endswith("0%") else float(value)
+        return float(value) if cell.number_format == "General" else _as_shown(value, cell.number_format)
     if isinstance(value, dt.time):
         value = dt.datetime.combine(_DAY_ZERO, value)
     if isinstance(value, dt.datetime):
@@ -83,6 +137,14 @@ def _cell(cell: Any) -> Cell:
     return str(value).strip()
 
 
+def _as_shown(value: float, number_format: str) -> Cell:
+    """A format may make the number a percentage, or write a unit after it."""
+    if "%" in _LITERALS.sub("", number_format):
+        return f"{value * 100:.12g}%"
+    unit = "".join(map("".join, _LITERALS.findall(number_format.partition(";")[0]))).strip()
+    return f"{value:.15g} {unit}" if unit_in(unit) else float(value)
+
+
 def blank_workbook(title: str, names: list[str]) -> bytes:
     book, file = Workbook(), io.BytesIO()
     sheet = book.worksheets[0]
@@ -90,6 +152,6 @@ def blank_workbook(title: str, names: list[str]) -> bytes:
     sheet.append(names)
     for index, name in enumerate(names):
         sheet.cell(1, index + 1).font = Font(bold=True)
-        sheet.column_dimensions[column_letters(index)].width = max(len(name) + 3, 11)
+        sheet.column_dimensions[get_column_letter(index + 1)].width = max(len(name) + 3, 11)
     book.save(file)
     return file.getvalue()

@@ -134,7 +134,7 @@ def test_an_ambiguous_sheet_names_an_option_that_settles_it(sheet, option, k_cm_
 
 
 def test_day_and_month_are_asked_for_where_they_change_k():
-    with pytest.raises(UserError, match="--dates dmy or --dates mdy"):
+    with pytest.raises(UserError, match="--dates dmy if the day comes first"):
         only(DATED)
     assert only(DATED, dates="dmy")["k_t_cm_s"] == pytest.approx(0.1 * log(2) / 86400)
     assert only(DATED, dates="mdy")["k_t_cm_s"] == pytest.approx(0.1 * log(2) / 86400 / 31)

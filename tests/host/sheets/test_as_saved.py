@@ -95,7 +95,7 @@ REFUSED = {
     "comma splits a number": (CLEAN.replace("562.5", "562,5"), "row 3.*decimal comma"),
     "two lengths": (CLEAN.replace("\n,,", "\n14,,"), "row 3, column A.*differs"),
     "two heads": (CLEAN.replace("temp_c", "head_m"), "row 1, column F.*already"),
-    "misspelt temperature": (CLEAN.replace("temp_c", "tmep_c"), "row 1, column F.*is this temp"),
+    "misspelt name": (f"specimn,{HEADER}\nA,13,6,60,305,60,25\n", "row 1, column A.*is this specimen"),
     "thousands or decimals": (
         f"{HEADER}\n13,6,60,1.250,60,25\n".replace(",", ";"),
         "row 2, column D.*may mean",

@@ -23,6 +23,8 @@ UNCLEAR = {name: FORMS.pop(name) for name, *_ in forms_in(FOLDER / "unclear.txt"
 # These hold a size that has no part in k, or a label or a clock whose meaning has to be guessed.
 DOUBTFUL = {"manometers-and-standpipe.csv", "astm-manometers", "dutch-units", "cylinder-tare", "extra-head"}
 DOUBTFUL |= {"collector-tare", "twelve-hour", "twelve-hour-series", "noon-one"}
+# Two levels with water collected for equal times are most likely manometers, but that is asked.
+DOUBTFUL |= {"manometers.csv", "german-constant", "standpipes-as-manometers", "upper-lower-volume"}
 
 
 def ks_of(sheet):
@@ -155,4 +157,4 @@ def test_a_column_of_numbers_under_an_unknown_name_is_always_named():
             continue
         for test in tests:
             assert any(label in entry for entry in test["sheet"]["ignored"]), seed
-            assert ("unused_numbers" in test.get("faults", ())) == (unit not in ("", "%", "rpm")), seed
+            assert ("unused_numbers" in test.get("faults", ())) == (unit != "%"), seed

@@ -108,7 +108,8 @@ class Burettes:
         # A clay may draw water at both ends at first, but ever more slowly.
         if min(speeds) > 0 and (len(speeds) > 3 or (len(speeds) > 1 and speeds[-1] > 0.8 * speeds[0])):
             source = steps[-1].row.source(outlet.name)
-            total = source.choice("cumulative_outflow") if source and outlet.name == "burette_out" else ""
+            is_a_burette = source and outlet.name == "burette_out"
+            total = f'--column "{source.field.handle}=cumulative_outflow"' if source and is_a_burette else ""
             raise steps[-1].row.error(
                 outlet.name,
                 "the two levels move the same way throughout, but the outflow's must rise as the inflow's "
@@ -189,11 +190,11 @@ class Burettes:
             stated_cm = list(step.pair("head"))
             is_total = not pushed_cm or stated_cm[0] > pushed_cm / 2
             if is_total and pushed_cm and abs(stated_cm[0] - pushed_cm) > _MOST_LEVELS_CM:
-                row.trail.guessed.add("head")
+                row.trail.guessed["head"] = ()
             elif levels_cm:
                 is_total = abs(stated_cm[0] - levels_cm[0] - pushed_cm) <= abs(stated_cm[0] - levels_cm[0])
             elif 0 < pushed_cm < _MOST_LEVELS_CM:  # it could as well be the levels' share alone
-                row.trail.guessed.add("head")
+                row.trail.guessed["head"] = ()
             if not levels_cm or len({each.values.get("head") for each in self._rows}) > 1:
                 self._is_stated = True
                 return [head_cm + pushed_cm * (not is_total) for head_cm in stated_cm]

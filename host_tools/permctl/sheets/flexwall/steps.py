@@ -135,7 +135,7 @@ def settle_amounts(rows: list[Row], names: dict[str, tuple[str, str]]) -> bool:
     best, *others = sorted(flows, key=lambda way: round(spread(flows[way]), 2))
     for other in others:
         if spread(flows[other]) < _STEADY and abs(fmean(flows[other]) / fmean(flows[best]) - 1) > 0.1:
-            rows[0].trail.guessed.add(first)
+            rows[0].trail.guessed[first] = ()
     if best[1]:
         _rename(rows, {name: as_total for name, (as_total, _) in names.items()}, "a running total")
     return best[0]

@@ -1,6 +1,5 @@
 """A label's text to its meaning: the unit is parted from the words, and the words name a quantity."""
 
-import difflib
 import re
 import unicodedata
 from dataclasses import replace
@@ -8,11 +7,12 @@ from functools import lru_cache
 
 from permctl.errors import UserError
 from permctl.quantities.units import FACTORS, find_unit
-from permctl.sheets.columns import ASIDE, CARRIED, FLEXIBLE, MAX_TAPS, QUANTITIES, STAGE, TRIAL, dimension_of
+from permctl.sheets.columns import ASIDE, FLEXIBLE, MAX_TAPS, QUANTITIES, SIZES, TRIAL, dimension_of
 from permctl.sheets.language.meaning import INDIRECT, LOOSE, WORDED, Meaning, chosen_meaning, label_key
 from permctl.sheets.language.moments import DATE_FORM
 from permctl.sheets.language.wordings import name_for, names_for
-from permctl.sheets.language.words import Vocabulary, Words, fold
+from permctl.sheets.language.words import Vocabulary, Words, fold, vocabulary_with
+from permctl.sheets.mapping import Mapping
 
 MAX_LABEL = 120
 _MOST_LABELS = 12_000  # each takes time to read, and no form has so many
@@ -48,9 +48,24 @@ _AMOUNT = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?(ml|cc|cm3|l|lit(?:re|er|ro
 _FALL = re.compile(
     r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?(?:[cm]?m)? ?(?:to|a|à|bis|auf|-|→) ?(\d+(?:[.,]\d+)?) ?([cm]?m)\b"
 )
-# If one of these were passed over for its spelling, there would still be a result, and a wrong one.
-_MUST_NOT_MISS = [*CARRIED.keys() - {"tare", *FLEXIBLE}, *STAGE, "temperature", "specimen", "tailwater_area"]
-_MUST_NOT_MISS += ["tailwater_diameter", "dry_mass", "level_difference", "outflow", "leave_out"]
+_NUMBER = r"(?<![\w.,])\d+(?:[.,]\d+)?"
+_SPAN = re.compile(rf"\b(?:over|across|along|sobre|en|sur|über) ({_NUMBER} ?(?:[cm]?m|in))\b", re.I)
+_LASTING = re.compile(
+    rf"\b(?:in|per|for|after|en|em) ({_NUMBER} ?(?:s|sec|seconds?|min|minutes?|h|hours?))\b", re.I
+)
+_IMPLIED_BY = {
+    "volume": {"time"},
+    "h0": {"time"},
+    "spacing1": {"head"},
+    "time": {"volume", "mass", "outflow"},
+}
+_A_FIGURE = re.compile(
+    rf"(?:\bx|[×*÷/]) ?\d+|{_NUMBER} ?(?:[cmk]?[mlg]|in|ft|cc|s|min|h|kpa|psi)\b|\d\d+|\d[.,]\d"
+)
+# A symbol after the unit or a comma, or one with no vowel, such as Mwc.
+_LONG_SYMBOL = re.compile(
+    r"(?:(?<=[,(])|(?<=, )|(?<=  ))[MWVQLDAHThtmw][a-z]{1,3}(?=\W*$)|\b[MWVQ][b-df-hj-np-sv-z]{1,3}\b"
+)
 
 
 @lru_cache(maxsize=4096)
@@ -93,11 +108,17 @@ class Labels:
 
     def _read(self, label: str) -> Meaning:
         text = _tidied(DATE_FORM.sub(" ", label)) or "date" * bool(DATE_FORM.search(label))
+        rest, implies = _implied(text)
+        meaning = self._worded(rest)
+        if implies and meaning.name not in _IMPLIED_BY[implies[0][0]]:
+            return replace(meaning, unread=(*meaning.unread, implies[0][1]))
+        return replace(meaning, implies=implies)
+
+    def _worded(self, text: str) -> Meaning:
         if own := _own_name(text):
             return own
         if text.strip("()").lower() not in _NOT_DURATIONS and (found := unit_in(text)) and found[0] == "time":
             return Meaning("time", found[1], "time", sureness=INDIRECT)  # "Minutes", beside "Seconds"
-        text, implies = _implied(text)
         power = _POWER.search(text) if re.search(r"10|[( ]1?e-", text, re.I) else None
         scale = 10.0 ** -int(power[1][1:]) if power else 1.0
         text = text.replace(power[0], " ") if power else text
@@ -108,7 +129,7 @@ class Labels:
                 if meaning.name and not (
                     meaning.name == ASIDE and len(unit_text) == 1 and unit_text.isupper()
                 ):
-                    return replace(meaning, scale=scale, implies=implies)
+                    return replace(meaning, scale=scale)
                 # One letter may be a symbol or a name, as in "Length (L)" and "Sample C".
                 if (
                     len(unit_text) > 1
@@ -128,13 +149,16 @@ class Labels:
             return replace(bare, unit=found[1], dimension=found[0])
         if unknown and not (bare.name and bare.sureness > LOOSE):
             return self._with_wrong_unit(text, unknown)
-        return replace(bare, scale=scale, implies=implies)
+        return replace(bare, scale=scale)
 
     def _named(self, text: str, dimension: str, unit: str) -> Meaning:
-        words = self.vocabulary.words(text)
+        words, bare = self.vocabulary.words(text), self.vocabulary.words(_LONG_SYMBOL.sub(" ", text))
+        dropped = [*words.unknown, *{*words.ideas} - {*bare.ideas}]
+        if _NOUNS.intersection(bare.ideas) and not {*dropped} & {"wet", "dry", "tare"} and dropped:
+            words = bare if dropped == ["moisture"] or words.ideas == bare.ideas else words
         ideas, symbol = _ideas(text, words, dimension)
         name = name_for(ideas, dimension) or ""
-        return _finished(Meaning(name, unit, dimension, ideas, symbol=symbol), words)
+        return _finished(Meaning(name, unit, dimension, ideas, symbol=symbol), words, text)
 
     def _bare(self, text: str) -> Meaning:
         """A label with no unit: a name, a date or a pure number, unless its unit is written elsewhere."""
@@ -144,6 +168,8 @@ class Labels:
         name = next((name for name in names if dimension_of(name) not in FACTORS), None)
         if ideas - {"test"} == {"reading"} and words.symbols:
             name = ""
+        elif "sampling" in ideas:
+            name = "depth" if "depth" in names else ASIDE
         elif name is None:
             name = next(iter(names), None) or name_for(ideas, "none") or ""
         if dimension_of(name) == "text" and (words.unknown or words.symbols or words.numbers):
@@ -152,7 +178,7 @@ class Labels:
             name = ""
         inside = _BRACKETS.findall(text)
         bad_unit = inside[-1] if inside and words.unknown and dimension_of(name) in FACTORS else ""
-        return _finished(Meaning(name, ideas=ideas, symbol=symbol, bad_unit=bad_unit), words)
+        return _finished(Meaning(name, ideas=ideas, symbol=symbol, bad_unit=bad_unit), words, text)
 
     def _with_wrong_unit(self, text: str, unknown: Meaning) -> Meaning:
         """ "Head (kg)" is a head with a slip in its unit, and not something unheard of."""
@@ -168,18 +194,9 @@ class Labels:
                 return replace(unknown, name=own.name, unit=None, bad_unit=unit_text)
         return unknown
 
-    def misspelling_of(self, label: str) -> str | None:
-        """The column that an unknown label is probably meant to be, of those that change k unnoticed."""
-        text = _tidied(label[:MAX_LABEL])
-        for name_text, unit_text in [(text, ""), *splits(text)]:
-            if not self.vocabulary.words(name_text).unknown:
-                continue
-            written = "_".join(re.findall(r"[a-z\d]+", fold(name_text)))
-            for name in difflib.get_close_matches(written, _MUST_NOT_MISS, 1, 0.74):
-                dimension = dimension_of(name.replace("temperature", "temp"))
-                if find_unit(unit_text, dimension) if dimension in FACTORS else not unit_text:
-                    return name
-        return None
+
+def labels_for(mapping: Mapping) -> Labels:
+    return Labels(vocabulary_with(mapping.words), mapping.meanings())
 
 
 def _tidied(label: str) -> str:
@@ -236,6 +253,9 @@ def _implied(text: str) -> tuple[str, tuple[tuple[str, str], ...]]:
         return text.replace(fall[0], " "), heads
     if amount := _AMOUNT.search(text):
         return text.replace(amount[0], " "), (("volume", amount[0]),)
+    for name, pattern in (("spacing1", _SPAN), ("time", _LASTING)):
+        if found := pattern.search(text):
+            return text.replace(found[0], " "), ((name, found[1]),)
     return text, ()
 
 
@@ -245,7 +265,7 @@ def _ideas(text: str, words: Words, dimension: str) -> tuple[frozenset[str], str
     if dimension == "length" and re.fullmatch(r"y_?\d", folded):  # and not the Spanish for "and"
         ideas = ["level"]
     if dimension == "length":
-        ideas = _without_datum(ideas)
+        ideas = _without_datum(["inlet" if i == "outer" and "level" in ideas else i for i in ideas])
     if dimension == "temperature" and "air" in ideas:
         ideas.append("room")
     if dimension == "volume" and re.search(r"[ _]in\W*$", folded):
@@ -286,7 +306,17 @@ def _without_datum(ideas: list[str]) -> list[str]:
     return subject + ends + ["level"] * ("distance" not in subject) if is_a_datum else ideas
 
 
-def _finished(meaning: Meaning, words: Words) -> Meaning:
+def _unread(meaning: Meaning, words: Words, text: str) -> tuple[str, ...]:
+    """The words, symbols and numbers of a label that had no part in its meaning."""
+    symbols = [s for s in words.symbols if len(s) == 2 and s not in (*_SYMBOLS, "st", "nd", "rd", "th")]
+    odd = [s for s in symbols if s[0] not in _SYMBOLS or unit_in(s) or s == "hg"]
+    figures = _A_FIGURE.findall(re.sub(r"(?i)h2o|24 ?(h\w*|$)|_", " ", text).lower())
+    if meaning.name in ("k", "ref_temp") or (meaning.name == "tap1" and len(words.numbers) == 1):
+        figures = [figure for figure in figures if not figure.isdigit()]
+    return (*words.unknown, *odd, *figures, *["with"] * ("plus" in meaning.ideas and meaning.name in SIZES))
+
+
+def _finished(meaning: Meaning, words: Words, text: str) -> Meaning:
     name, ideas = meaning.name, meaning.ideas
     numbers = {*words.numbers}
     index = next(iter(numbers)) if len(numbers) == 1 else None
@@ -298,11 +328,9 @@ def _finished(meaning: Meaning, words: Words) -> Meaning:
         name = f"spacing{index}"
     if name == TRIAL and words.unknown:
         name = ""
-    is_the_holders = bool(ideas & {"mould", "ring", "cell", "tube"}) and not ideas & {
-        "specimen",
-        "sample",
-        "soil",
-    }
+    is_the_holders = ideas & {"mould", "ring", "cell", "tube"} and not ideas & {"specimen", "sample", "soil"}
     indirect = (meaning.symbol and not words.ideas) or is_the_holders
     sureness = LOOSE if words.unknown else INDIRECT if indirect else WORDED
+    datum = "datum" in words.ideas and "above" in words.ideas
+    meaning = replace(meaning, unread=_unread(meaning, words, text), above_datum=datum)
     return replace(meaning, name=name, index=index, sureness=sureness, foreign=words.foreign)

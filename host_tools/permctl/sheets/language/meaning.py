@@ -23,6 +23,8 @@ class Meaning:
     exact: bool = False  # one of our own column names, as a blank sheet has it
     foreign: bool = False
     implies: tuple[tuple[str, str], ...] = ()  # values within the label, as in "Time for 500 ml"
+    unread: tuple[str, ...] = ()  # its words and numbers that were not understood
+    above_datum: bool = False  # as a level above the bench is
 
 
 def label_key(label: str) -> str:

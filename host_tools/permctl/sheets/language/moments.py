@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 
-from permctl.quantities.text import Cell, quoted
+from permctl.quantities.text import Cell
 from permctl.sheets.language.words import fold
 
 DAY_S = 86400
@@ -40,6 +40,7 @@ _CLOCK = re.compile(
     r"(?:^|[ t,]+|(?<= )at )(\d\d?)(?::|h| h )([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?"
     r" ?(?:([ap])\.? ?m\.?|h|hrs?|uhr|min|z)?$"
 )
+_ZONE = re.compile(r"(?<=.{8}[:.\d]\d\d) ?(?:utc|gmt)?([-+])([01]\d):?([0-5]\d)?$")
 _HOUR = re.compile(r"(?:^| )(\d\d?)(?:\.([0-5]\d))?() ?(?:([ap])\.?m\.?|uhr)$")
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)(?:\2 ?(\d{4}|\d\d?)|\.)?")
 _WORDED = re.compile(r"(?:(\d\d?) )?([a-z]{3,10})(?(1)|(?: (\d\d?)))(?: (\d{4}|\d\d))?")
@@ -57,6 +58,7 @@ class Moment:
         tuple[int | None, int | None] | None
     )  # its day's ordinal if the day comes first, and if the month does
     seconds: float | None  # since midnight
+    ahead_s: int = 0  # of UTC, where it says so
 
     def day(self, order: str) -> int | None:
         return self.days[ORDERS.index(order)] if self.days else None
@@ -75,7 +77,11 @@ def parse_moment(cell: Cell) -> Moment | None:
     """A date, a time of day, or both."""
     if isinstance(cell, float) or len(cell) > 50:
         return None
-    text, seconds = _WEEKDAY.sub("", fold(cell).strip()), None
+    text, seconds = _WEEKDAY.sub("", fold(cell.replace("+", "\1")).replace("\1", "+")), None
+    text = text.strip().removesuffix(" utc").removesuffix(" gmt")
+    zone = _ZONE.search(text) if text.count(":") else None
+    ahead_s = int(f"{zone[1]}1") * (3600 * int(zone[2]) + 60 * int(zone[3] or 0)) if zone else 0
+    text = text[: zone.start()] if zone else text
     if clock := _CLOCK.search(text) or _HOUR.search(text):
         hour = int(clock[1])
         if hour > (12 if clock[4] else 24):
@@ -86,7 +92,7 @@ def parse_moment(cell: Cell) -> Moment | None:
         if not text:
             return Moment(None, seconds)
     days = _days(text, with_clock=seconds is not None)
-    return Moment(days, seconds) if days and any(days) else None
+    return Moment(days, seconds, ahead_s) if days and any(days) else None
 
 
 def day_of_the_week(cell: Cell) -> int | None:
@@ -141,7 +147,3 @@ def order_named(label: str) -> str | None:
     """The order of day and month, where a label such as "Date (dd/mm/yyyy)" gives it."""
     form = DATE_FORM.search(label)
     return None if not form else "dmy" if form[1] else "mdy" if form[2] else None
-
-
-def order_question(cell: Cell) -> str:
-    return f"{quoted(cell)} may have the day or the month first: say which with --dates dmy or --dates mdy"

@@ -7,13 +7,14 @@ from functools import lru_cache
 from permctl.quantities.numbers import parse_clock, parse_number, split_unit, tidy
 from permctl.quantities.text import Cell, WorkbookHours, cell_text, quoted
 from permctl.quantities.units import FACTORS, find_unit, to_base, unit_list
+from permctl.sheets.grid import UNCALCULATED
 from permctl.sheets.language.labels import unit_in
 from permctl.sheets.language.meaning import Meaning
 from permctl.sheets.language.moments import parse_moment
 
-BLANKS = frozenset({"", "-", "--", "---", "–", "—"})
+NOT_AVAILABLE = frozenset({"NA", "N/A", "n/a", "na", "N.A.", "n.a.", "#N/A", "NaN", "NULL", "null"})
+BLANKS = frozenset({"", "-", "--", "---", "–", "—", *NOT_AVAILABLE})
 DITTOS = frozenset({'"', "''", "〃", "”", "“", "„", ",,", "idem", "ditto", "do.", "-do-", "dito", "same"})
-AMOUNT_IN_TEXT = re.compile(r"\d ?(mm|cm|m|in|ft|ml|cc|l|g|kg|kpa|psi|bar|s|sec|min|h)[23²³]?\b", re.I)
 
 _NUMERIC = re.compile(r"[-+]?[\d.,:' ]*\d\.?(e[-+]?\d+)?", re.I)
 _TIMES_TEN = re.compile(r"(?<=\d) ?[x×*·] ?10 ?\^? ?\(?([-−–+]?\d\d?)\)?", re.I)
@@ -36,7 +37,7 @@ def is_value(cell: Cell) -> bool:
 
 @lru_cache(maxsize=65536)
 def _is_value(cell: str) -> bool:
-    if _NUMERIC.fullmatch(cell):
+    if _NUMERIC.fullmatch(cell) or cell == UNCALCULATED:
         return True
     if len(cell) > 50 or not any(map(str.isdigit, cell)):
         return False
@@ -71,6 +72,8 @@ def _in_parts(text: str) -> float | None:
 def read_number(cell: Cell, meaning: Meaning, dimension: str, marks: set[str], told: bool) -> float:
     """The cell in the units used inside. `told` says that the user gave the decimal mark."""
     unit = meaning.unit
+    if cell == UNCALCULATED:
+        raise ValueError("its formula was never calculated: open the workbook and save it again")
     if isinstance(cell, str):
         if dimension == "time" and (seconds := _in_parts(cell)) is not None:
             return seconds
@@ -98,6 +101,14 @@ def read_number(cell: Cell, meaning: Meaning, dimension: str, marks: set[str], t
     if ":" in unit and cell != 0:
         raise ValueError(f"{quoted(cell)} is not a time in the header's form, {unit}")
     return to_base(cell * meaning.scale, unit, dimension)
+
+
+def plain_number(cell: Cell) -> float | None:
+    """Without its unit, and whichever mark it has."""
+    try:
+        return float(number_and_unit(cell_text(cell))[0].replace(",", "."))
+    except ValueError:
+        return None
 
 
 def rounding(cell: Cell) -> float:

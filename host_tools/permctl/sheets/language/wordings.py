@@ -19,6 +19,7 @@ _IN_PIPE = f"{_LEVEL} water standpipe tube manometer corrected total time number
 _PASSED = (
     f"water collected flow total cumulative interval elapsed time trial corrected {_VESSEL} {_SOIL} ring"
 )
+_PASSED += " sampling"
 _NAMED = "number id reference"
 
 _WORDINGS = [
@@ -47,17 +48,24 @@ _WORDINGS = [
     ("date", "date", "trial"),
     ("gs", "gs", f"{_SOIL} property grain"),
     ("gradient", "gradient", "applied"),
+    ("k_max", "k largest specified", f"{_SOIL} saturated"),
+    ("k_min", "k statistic specified", f"{_SOIL} saturated"),
     ("k", "k", f"{_SOIL} temperature corrected reference saturated falling head trial water final load"),
     # The apparatus.
     ("standpipe_area", "area standpipe/manometer/capillary", _OF_PIPE),
     ("standpipe_area", f"volume/amount {_PIPE}", "interval length height unit"),  # in ml/cm
-    ("standpipe_area", _PIPE, "ratio other"),
+    ("standpipe_area", _PIPE, "ratio other correction"),
     ("standpipe_diameter", "diameter/id standpipe/manometer/capillary", f"{_OF_PIPE} diameter id"),
     ("standpipe_radius", f"radius {_PIPE}", _OF_PIPE),
     ("tailwater_area", "area outlet", f"{_PIPE} water flow vessel"),
     ("tailwater_diameter", "diameter outlet", "standpipe water flow vessel"),
     ("spacing1", "distance between standpipe/tube", ""),
-    ("standpipe_length", f"length/distance {_PIPE}", "other between level above volume vessel", "manometer"),
+    (
+        "standpipe_length",
+        f"length/distance {_PIPE}",
+        "other correction between level above volume vessel",
+        "manometer",
+    ),
     ("standpipe_length", "length/distance between level", _PIPE),
     ("spacing1", "distance/length/height between", f"manometer tube trial outlet load flow {_SOIL} length"),
     ("spacing1", "distance/length manometer", f"tube outlet flow load {_SOIL} distance length"),
@@ -72,7 +80,7 @@ _WORDINGS = [
     ("diameter", "diameter/id", f"{_ITS} tube id diameter"),
     ("radius", "radius", _ITS),
     ("area", "area", f"{_ITS} tube flow"),
-    ("depth", "depth", f"{_SOIL} upper other above datum below"),
+    ("depth", "depth", f"{_SOIL} upper other sampling above datum below"),
     ("max_grain", "largest grain", "diameter"),
     ("dial0", "dial initial", ""),
     ("dial", "dial", ""),
@@ -110,7 +118,7 @@ _WORDINGS = [
     # Water.
     ("start_volume", "initial", f"volume amount level standpipe {_PASSED} outlet"),
     ("end_volume", "final", f"volume amount level standpipe {_PASSED} outlet"),
-    ("standpipe_volume", f"volume/amount {_PIPE}", "other between level water above"),
+    ("standpipe_volume", f"volume/amount {_PIPE}", "other correction between level water above"),
     ("standpipe_volume", "collected above standpipe", "volume amount water"),  # drained from it
     ("inflow", "inlet", f"volume amount {_PASSED}"),
     ("outflow", "outlet", f"volume amount {_PASSED}"),
@@ -136,23 +144,15 @@ _WORDINGS = [
     ("head", "head", f"{_IN_PIPE} applied {_SOIL} pressure"),
     ("head", "difference", "water"),
     (LEVEL, "level/reading/water/standpipe/tube", _IN_PIPE),
+    (LEVEL, f"level {_SOIL}/ring/inlet", f"{_IN_PIPE} ring {_SOIL}"),
     (HEIGHT, "height", "total initial final"),
     (TRIAL, "trial/number/test/id/reading", "trial number id"),
 ]
 _ANYWHERE = {"average", "constant", "test", "reading", "plus", "ponding"}
 # With one of these, a label names something that has no part in k, whatever its other words.
-_BESIDE_THE_POINT = {
-    "property",
-    "ratio",
-    "room",
-    "preparing",
-    "statistic",
-    "other",
-    "remarks",
-    "grain",
-    "moisture",
-}
-_OF_HEADS = {"head", "level", "outlet", "inlet", "manometer", "standpipe", "zero", "correction"}
+_BESIDE_THE_POINT = {"property", "room", "outer", "preparing", "statistic", "grain", "moisture"}
+_PAPERWORK = {"ratio", "other", "sampling", "remarks"}  # and so with one of these, if it has no unit
+_OF_HEADS = {"head", "level", "outlet", "inlet", "manometer", "standpipe", "zero"}
 
 
 def _groups(text: str) -> list[set[str]]:
@@ -186,9 +186,14 @@ def name_for(ideas: frozenset[str], dimension: str) -> str | None:
             return name
     is_a_tin = dimension == "mass" and "vessel" in ideas and ideas & {"soil", "sample", "plus"}
     is_a_tin = is_a_tin and ideas & {"soil", "sample", "wet", "dry"}
-    is_worked_out = dimension in ("density", "speed", "percent")
+    is_worked_out = dimension in ("density", "percent") or dimension == "speed" and "k" not in ideas
     may_move_a_head = dimension in ("length", "pressure") and ideas & _OF_HEADS and "statistic" not in ideas
-    is_beside_the_point = ideas & _BESIDE_THE_POINT and not may_move_a_head
+    if ideas & {"correction", "zero"} and not ideas & {"property", "temperature"}:
+        return None
+    has_no_unit = dimension in ("", "none")
+    is_beside_the_point = (
+        ideas & _BESIDE_THE_POINT and not may_move_a_head or has_no_unit and ideas & _PAPERWORK
+    )
     return ASIDE if is_beside_the_point or is_a_tin or is_worked_out else None
 
 

@@ -92,8 +92,9 @@ class Vocabulary:
             if not any(row) or row[0].lower() == "meaning":
                 continue
             meant = self._words(row[0])
-            ideas = (row[0],) if row[0] in self._known else meant.ideas
-            if row[0] not in self._known and (meant.unknown or not ideas):
+            is_known = bool(row[0]) and self._known.issuperset(row[0].split())
+            ideas = tuple(row[0].split()) if is_known else meant.ideas
+            if not is_known and (meant.unknown or not ideas):
                 raise UserError(
                     f"row {number}: {quoted(row[0])} is not a known meaning; begin each row with English "
                     "words such as length or initial head (`permctl reduce --show-words` lists them)"
@@ -141,6 +142,9 @@ class Vocabulary:
             if (first := self._entry(word[:cut])) and (rest := self._compound(word[cut:])):
                 return [first, *rest]
         return []
+
+
+vocabulary_with = lru_cache(maxsize=4)(Vocabulary)
 
 
 def built_in_table() -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from permctl.errors import UserError
 from permctl.quantities.text import cell_text
 from permctl.sheets.columns import ASIDE, READING, SHOWS_A_TEST, SIZES, TIMES, TRIAL, WEIGHINGS
 from permctl.sheets.language.labels import Labels
@@ -11,6 +12,7 @@ from permctl.sheets.layout.fields import Field, Item, Table, Title
 from permctl.sheets.layout.headers import IDENTIFYING, names_a_specimen
 from permctl.sheets.layout.scan import is_whole
 
+_MOST_SHARED = 100_000
 _ITS_OWN = {*WEIGHINGS, "k", "specimen", "depth", "description"}  # never taken over from another specimen
 _SAME_THING = {"area": "diameter", "radius": "diameter", "height": "length", "level": "head"}
 _SAME_THING |= {"standpipe_area": "standpipe_diameter", "standpipe_radius": "standpipe_diameter"}
@@ -82,7 +84,8 @@ def _only_readings_as_tables(items: list[Item]) -> list[Item]:
 def _lists_readings(items: list[Item]) -> bool:
     names = {item.name for item in items if isinstance(item, Field)}
     names |= {name for item in items if isinstance(item, Table) for name in item.names}
-    return bool(names & TIMES.keys()) and bool(names & SHOWS_A_TEST - TIMES.keys())
+    names |= {name for item in items if isinstance(item, Field) for name, _ in item.meaning.implies}
+    return bool(names & {*TIMES, "flow_rate"}) and bool(names & SHOWS_A_TEST - {*TIMES, "flow_rate"})
 
 
 def _join(readings: Table, other: Table) -> bool:
@@ -198,13 +201,16 @@ def _inherit(blocks: list[Block], above: list[list[Field | Title]], labels: Labe
     """What stands above the first specimen's name holds for all. Further trials keep their details."""
     names = [i for i, item in enumerate(above[0]) if names_a_specimen(item, labels)]
     is_named_later = any(names_a_specimen(item, labels) for own in above[1:] for item in own)
-    first = above[0][names[-1] :] if names and is_named_later else []
+    first = {*above[0][names[-1] :]} if names and is_named_later else set()
     common = [f for f in blocks[0].details if f not in first and f.name not in _ITS_OWN]
+    shared = {*common}
+    if len(blocks) * len(common) > _MOST_SHARED:
+        raise UserError("too many tables share too many details; split the file")
     for before, block, own in zip(blocks, blocks[1:], above[1:], strict=False):
         block.continues = not _is_another(before, block, own, labels)
         if not block.continues:
             _name_by_title(block, own, labels)
-        lent = [f for f in before.details if f.name in SIZES and f not in common]
+        lent = [f for f in before.details if f.name in SIZES and f not in shared]
         inherited = [f for f in before.details if f.name != "k"] if block.continues else [*common, *lent]
         block.borrowed = before.borrowed if block.continues else lent
         inherit(block, [f for f in inherited if f.name not in (ASIDE, TRIAL)])

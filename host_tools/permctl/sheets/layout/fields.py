@@ -4,12 +4,11 @@ from dataclasses import dataclass, field, replace
 
 from permctl.errors import UserError
 from permctl.quantities.text import Cell, plain
-from permctl.sheets.grid import column_letters, place
+from permctl.sheets.grid import Spot, cell_name, column_letters, place
 from permctl.sheets.language.labels import MAX_LABEL
 from permctl.sheets.language.meaning import Meaning
 from permctl.sheets.language.values import BLANKS, is_value
-
-Spot = tuple[int, int]  # a row's number in the file, and a column's index
+from permctl.sheets.questions import Question, Unclear
 
 
 @dataclass(eq=False)
@@ -26,6 +25,7 @@ class Field:
     worksheet: str = ""
     group: str = ""  # the heading above it, such as "Trial 2", where its label is repeated
     parts: list["Field"] = field(default_factory=list)  # the fields on the sheet, if this is made of several
+    marks: dict[Spot, str] = field(default_factory=dict)  # those of its whole worksheet
 
     @property
     def name(self) -> str:
@@ -68,11 +68,24 @@ class Field:
         """What names it in `--column`."""
         return plain(" ".join(self.label.split())) if 0 < len(self.label) <= MAX_LABEL else self.address
 
-    def error(self, index: int | None, problem: str) -> UserError:
-        """An error in one cell, or in the label."""
+    def mark(self, index: int) -> str:
+        return self.marks.get((self.rows[index], self.columns[index]), "")
+
+    def cell_key(self, index: int) -> str:
+        return "cell:" + cell_name((self.rows[index], self.columns[index]), self.worksheet)
+
+    def place(self, index: int | None) -> str:
+        """Of one cell, or of the label, as a message begins."""
         row, column = self.label_at if index is None else (self.rows[index], self.columns[index])
-        sheet = f"sheet {self.worksheet!r}, " if self.worksheet else ""
-        return UserError(f"{sheet}{place(row, column, self.label)}: {problem}")
+        return (
+            f"sheet {self.worksheet!r}, " if self.worksheet else ""
+        ) + f"{place(row, column, self.label)}: "
+
+    def error(self, index: int | None, problem: str) -> UserError:
+        return UserError(self.place(index) + problem)
+
+    def unclear(self, problem: str, *choices: tuple[str, str]) -> Unclear:
+        return Unclear(Question(f"column:{self.handle}", self.place(None) + problem, choices))
 
     def picked(self, indices: list[int]) -> "Field":
         """A field of these cells only, which stands for this one."""

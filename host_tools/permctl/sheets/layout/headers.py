@@ -15,6 +15,7 @@ Lines = list[tuple[int, list[Cell]]]
 
 NAMING = {"specimen", "sample", "ring", "soil", "specimen_or_vessel", "boring", "location"}
 IDENTIFYING = ("specimen", "sample", "boring", "location")
+_NO_NOUNS = {"initial", "final", "upper", "lower", "dry", "wet", "ring", "water"}
 _MOST_ROWS = 4
 _LOOK_AHEAD = 6
 
@@ -71,7 +72,7 @@ def labels_a_row(cells: list[Cell], index: int, labels: Labels) -> bool:
     if any(isinstance(cell, str) and len(cell) > 1 and unit_in(cell) for cell in after[:2]):
         return True
     is_known = is_measured(meaning) or meaning.name in ("project", "job", "client", "technician", "boring")
-    needs_a_noun = meaning.ideas <= {"initial", "final", "upper", "lower", "dry", "wet", "ring", "water"}
+    needs_a_noun = meaning.name in ("start", "end") if not meaning.ideas else meaning.ideas <= _NO_NOUNS
     return is_known and meaning.sureness > LOOSE and not meaning.symbol and not needs_a_noun
 
 
@@ -110,9 +111,8 @@ def find_header(lines: Lines, at: int, first_free: int, labels: Labels) -> Heade
     valued = [h.meaning for i, h in header.headings.items() if h.label and is_value(cell_at(body[0], i))]
     if len(span) == 1:
         return header if valued and valued[0].name in SHOWS_A_TEST and valued[0].unit else None
-    return (
-        header if len(valued) > 1 or any(map(is_measured, valued)) else _names_over_names(lines, at, labels)
-    )
+    is_measuring = any(is_measured(each) and (each.unit or not each.symbol) for each in valued)  # unlike D1
+    return header if len(valued) > 1 or is_measuring else _names_over_names(lines, at, labels)
 
 
 def _numbers_the_columns(above: list[Cell], cells: list[Cell]) -> bool:
@@ -197,9 +197,7 @@ def _starts_details(names: list[Cell], first: list[Cell], index: int, labels: La
 def _may_head(cells: list[Cell], span: range) -> bool:
     filled = [cell for cell in cells[span.start : span.stop] if cell not in BLANKS]
     outside_brackets = (re.sub(r"\(.*?\)|\[.*?\]", "", cell_text(cell)) for cell in filled)
-    is_a_detail = any(map(is_value, filled)) or any(
-        re.search(r":$|[:=] +\S|= ?\d", t) for t in outside_brackets
-    )
+    is_a_detail = any(map(is_value, filled)) or any(re.search(r":$|: +\S|= ?\d", t) for t in outside_brackets)
     return bool(filled) and not is_a_detail
 
 
@@ -234,6 +232,9 @@ def _headings(rows: list[list[Cell]], samples: dict[int, Cell], labels: Labels) 
         found = [Heading(label, with_unit_of(sample, label, labels), group) for label in map(_joined, stacks)]
         sound = (h for h in found if h.meaning.name and h.meaning.sureness > LOOSE and _is_whole(h.meaning))
         best = next(sound, None) or next((h for h in found if h.meaning.name), found[1])
+        if best is found[2] and best.label != found[1].label:  # the words above it count too
+            unread = (*best.meaning.unread, *labels.vocabulary.words(own[0]).unknown)
+            best.meaning = replace(best.meaning, unread=unread)
         headings[index] = replace(best, label=max(best.label, found[1].label, key=len))
         if len(units := {unit_in(text) for text in own} - {None} | _unit_of(own[0], labels)) > 1:
             dimensions = {unit[0] for unit in units if unit}

@@ -172,14 +172,11 @@ class _Pairs:
                     break
                 if columns and has_value and (is_label or labels_a_row(cells, index, self._labels)):
                     break
-                if columns and meaning.name in ("specimen", "sample") and meaning.ideas & {"number", "id"}:
-                    break
-                if (
-                    len(columns) == 1
-                    and has_value
-                    and meaning.ideas in ({"sample"}, {"specimen"})
-                    and meaning.name
-                ):
+                is_bare = len(columns) == 1 and has_value and text.strip(" .").isalpha()
+                is_named = (
+                    is_bare and meaning.ideas <= {"sample", "specimen"} or meaning.ideas & {"number", "id"}
+                )
+                if columns and meaning.name in ("specimen", "sample") and is_named:
                     break
                 if "unit" in meaning.ideas:
                     continue

@@ -19,7 +19,7 @@ _APART = 1.1  # two repeats seldom differ by this ratio
 
 
 def one_trial_a_line(table: Table, labels: Labels) -> Table:
-    sets = _repeated(table)
+    sets = _repeated(table) or _under_one_heading(table)
     if not sets:
         return table
     count = len(sets[0])
@@ -81,7 +81,18 @@ def _repeated(table: Table) -> list[list[Field]]:
     ]
 
 
-def _are_repeats(fields: list[Field]) -> bool:
+def _under_one_heading(table: Table) -> list[list[Field]]:
+    """A merged heading, saved as text, leaves its other columns with no label."""
+    runs: list[list[Field]] = []
+    for field in table.fields:
+        runs += [[field]] if field.label or not runs else []
+        runs[-1] += [field] if field not in runs[-1] else []
+    sets = [run for run in runs if len(run) > 1 and run[0].name in _TIMED and _are_repeats(run, always=False)]
+    return [run for run in sets if len(run) == len(sets[0])]
+
+
+def _are_repeats(fields: list[Field], always: bool = True) -> bool:
+    """With `always`, three or more are repeats however unlike they are."""
     try:
         lines = [
             [
@@ -92,7 +103,7 @@ def _are_repeats(fields: list[Field]) -> bool:
             for line in zip(*(field.cells for field in fields), strict=True)
         ]
     except ValueError:
-        return len(fields) > 2 and fields[0].meaning.unit is not None
+        return always and len(fields) > 2 and fields[0].meaning.unit is not None
     if any(0 in line for line in lines):
         return False
     is_chained = len(lines) > 1 and all(a[-1:] == b[:1] for a, b in zip(lines, lines[1:], strict=False))
@@ -100,4 +111,4 @@ def _are_repeats(fields: list[Field]) -> bool:
     if len(lines) > 1 and len(lines[0]) == 2 and ascends(in_order) and lines[0][1] > _APART * lines[0][0]:
         is_chained = True  # a stopwatch or a meter that ran on from one trial to the next
     alike = all(max(line) < _ALIKE * min(line) for line in lines if line) and not is_chained
-    return len(fields) > 2 or alike
+    return (always and len(fields) > 2) or alike

@@ -24,6 +24,8 @@ def scan(grid: Grid, labels: Labels) -> list[Item]:
     for item in items:
         for part in [*item.fields, *item.below] if isinstance(item, Table) else [item]:
             part.worksheet = grid.name
+            if isinstance(part, Field):
+                part.marks = grid.marks
     return items
 
 

@@ -10,7 +10,7 @@ from permctl.sheets.columns import ASIDE, LABELS, SHOWS_A_TEST, TRIAL
 from permctl.sheets.grid import Grid, place
 from permctl.sheets.language.labels import Labels
 from permctl.sheets.language.meaning import Meaning
-from permctl.sheets.language.values import BLANKS, DITTOS, is_text, is_value, number_and_unit, rounding
+from permctl.sheets.language.values import BLANKS, DITTOS, is_text, is_value, plain_number, rounding
 from permctl.sheets.layout.fields import Field, Table
 from permctl.sheets.layout.headers import Header, Lines, cell_at, find_header, is_measured, labels_a_row
 
@@ -31,16 +31,9 @@ def is_statistic(
     return bool(ideas) and ideas <= _STATISTICS and len(words.unknown) < 3 and "k" not in words.symbols
 
 
-def _number(cell: Cell) -> float | None:
-    try:
-        return float(number_and_unit(cell_text(cell))[0].replace(",", "."))
-    except ValueError:
-        return None
-
-
 def _sums_up(cell: Cell, above: list[Cell], is_within: bool) -> bool:
     """Whether the number is the mean, the sum or an extreme of these, or with `is_within`, among them."""
-    value, numbers = _number(cell) or 0, [n for n in map(_number, above) if n is not None]
+    value, numbers = plain_number(cell) or 0, [n for n in map(plain_number, above) if n is not None]
     if not numbers:
         return False
     low, high, slack = min(numbers), max(numbers), (rounding(cell) + 1e-9) * abs(value)
@@ -203,7 +196,7 @@ class _Body:
     def _is_its_own(self, at: int, first: int, body: Lines) -> bool:
         """Whether a row named Mean or SD is a specimen, since it does not sum up the rows above it."""
         cells, following = self._grid.rows[at][1], self._grid.rows[at + 1 : at + 2]
-        columns = [i for i in self._measured if _number(cell_at(cells, i)) is not None]
+        columns = [i for i in self._measured if plain_number(cell_at(cells, i)) is not None]
         if len(body) < 2 or cell_at(body[-1][1], first) == cells[first]:
             return len(columns) > 1
         if any(

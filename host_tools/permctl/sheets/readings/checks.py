@@ -18,6 +18,7 @@ from permeameter.soil.water import r_t
 _K_TOLERANCE = 0.03  # besides the rounding of the sheet's figure
 _SERIES_TOLERANCE = 0.1  # a sheet seldom fits a line to a series, as we do
 _AREA_TOLERANCE = 0.02
+_NO_REASON = "Check the sheet's arithmetic, and how the sheet was read."
 _K_SLIPS = {
     2.303: "the factor 2.303 between ln and log10 is missing or applied twice",
     10: "a unit is wrong, such as mm for cm",
@@ -64,6 +65,7 @@ class Checks:
 
     trials: list[Row] = field(default_factory=list)  # the row of each reading, unless they are a series
     _worst: dict[object, Comparison] = field(default_factory=dict)
+    _method: str | None = None
 
     @property
     def compared(self) -> list[Comparison]:
@@ -123,6 +125,7 @@ class Checks:
 
     def k(self, test: SoilTest, source: Source, lines: list[int]) -> bool:
         """Compares a k that the sheet gives for these lines, or for the whole test. Says whether it could."""
+        self._method = test["method"]
         indices = lines if source.in_table else range(len(source.values))
         stated = [(n, source.values[n]) for n in indices if source.values[n]]
         result: Result = evaluate(test) if stated else {}
@@ -155,7 +158,7 @@ class Checks:
                 tolerance,
                 len(stated),
             )
-        return True
+        return source.name == "k"
 
     def _k(
         self,
@@ -180,6 +183,7 @@ class Checks:
         agrees, reason = abs(stated / ours - 1) <= tolerance, ""
         if not agrees:
             reason = _k_reason(stated, ours, ours_at(others), trials[0], tolerance)
+            reason = _NO_REASON if "2.303" in reason and self._method == "constant_head" else reason
             if not ours_at(labelled) and 0.7 < stated / ours < 1.5:
                 agrees, reason = True, "It may be corrected for a temperature that the sheet does not give."
         found: Comparison = {
@@ -191,7 +195,10 @@ class Checks:
             "agrees": agrees,
             "reason": reason,
         }
-        self.add(source, found)
+        if agrees or not source.meaning.unread:
+            self.add(source, found)
+        else:
+            source.name = ""  # it may be the k of something else, such as a porous stone
 
 
 def _temperatures_meant(source: Source) -> tuple[list[float | None], list[float | None]]:
@@ -223,4 +230,4 @@ def _k_reason(
     if inverted and abs(stated / fmean(inverted) - 1) <= tolerance:
         return "Most likely it is the temperature: the sheet divides by R_T where it should multiply."
     reasons = (_slip(stated, k, _K_SLIPS, tolerance) for k in (ours, *(k for k, _ in others)))
-    return next(filter(None, reasons), "Check the sheet's arithmetic, and how the sheet was read.")
+    return next(filter(None, reasons), _NO_REASON)

@@ -77,7 +77,7 @@ def _spacing_of_a_difference(specimen: Specimen, given: set[str]) -> list[float]
     if not is_plain or head.ideas & {"total", "inlet"} and "tailwater" not in given:
         if "length" in specimen.facts and (head.meaning.exact or head.ideas & {"total", "inlet"}):
             return []
-        specimen.trail.guessed.add("spacing1")
+        specimen.trail.guessed["spacing1"] = ()
     return _within_the_specimen(specimen, [specimen.get("spacing1")])
 
 

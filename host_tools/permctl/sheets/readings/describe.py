@@ -10,25 +10,15 @@ from permeameter import record_types
 from permeameter.record_types import Origin
 from permeameter.soil.specimen import circle_cm2
 
-_SAME = [
-    "project",
-    "boring",
-    "sample",
-    "stage",
-    "description",
-    "job",
-    "client",
-    "location",
-    "sample_type",
-    "sample_id",
-    "gs",
-]
+_SAME = ["project", "boring", "sample", "stage", "description", "job", "client", "location", "sample_type"]
+_SAME += ["sample_id", "gs", "standard", "equipment", "e_min", "e_max"]
 _KEYS = {"specimen": "number"} | {name: name for name in _SAME}
 _KEYS |= {"length": "length_cm", "diameter": "diameter_cm", "dry_mass": "dry_mass_g", "coarse": "coarse_pct"}
-_KEYS |= {"standard": "standard", "k_max": "k_max_cm_s", "k_min": "k_min_cm_s"}
 _KEYS |= {"load": "load_kpa", "chamber": "chamber_kpa", "back_pressure": "back_kpa"}
 _KEYS |= {name: f"{name}_g" for name in ("wet_mass", "wet_mass_after", "cell_water", "cell_soil_water")}
 _KEYS |= {"water_content": "water_content_pct", "water_content_after": "water_content_after_pct"}
+_KEYS |= {"k_max": "k_max_cm_s", "k_min": "k_min_cm_s"}
+_KEYS |= {"min_density": "min_density_g_cm3", "max_density": "max_density_g_cm3"}
 _CELLS = {"permeameter": "permeameter", "tube": "tube", "sampling tube": "tube", "chamber": "chamber"}
 _CELLS |= {"triaxial": "chamber", "consolidometer": "consolidometer", "oedometer": "consolidometer"}
 
@@ -53,6 +43,9 @@ def describe_specimen(specimen: Specimen, needs_length: bool, checks: Checks) ->
     if area is None:
         raise specimen.first.missing("diameter", "area")
     described: dict[str, Any] = {key: specimen.get(name) for name, key in _KEYS.items() if name in facts}
+    for least, most in (("k_min", "k_max"), ("min_density", "max_density"), ("e_min", "e_max")):
+        if {least, most} <= facts.keys() and specimen.peek(least) >= specimen.peek(most):
+            raise facts[least].error(least, f"this must be less than {most}")
     if "diameter" not in facts:
         described["area_cm2"] = area
     if specimen.stage:

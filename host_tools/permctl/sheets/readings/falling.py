@@ -4,6 +4,7 @@ from itertools import accumulate, pairwise
 from math import log
 
 from permctl.errors import UserError
+from permctl.sheets.questions import AS_READ
 from permctl.sheets.readings.checks import Checks
 from permctl.sheets.readings.heads import conditions, net_head_cm
 from permctl.sheets.readings.rows import Row
@@ -104,8 +105,8 @@ def level_series(rows: list[Row]) -> list[Reading]:
 
 def _are_intervals(rows: list[Row]) -> bool:
     source = rows[-1].source("time")
-    if not source or source.meaning.exact or len(rows) < 3 or rows[0].values.get("time"):
-        return False
+    if not source or source.chosen or source.meaning.exact or len(rows) < 3:
+        return bool(source and "step_time" in source.ideas)
     times, heads = (
         [row.values.get("time", 0) for row in rows[1:]],
         [row.values.get("head", 0) for row in rows],
@@ -118,6 +119,10 @@ def _are_intervals(rows: list[Row]) -> bool:
         for each in (times, steps([0, *times]))
     )
     says_so = bool(source.ideas & {"interval", "difference"})
+    if rows[0].values.get("time") and own < min(running, 1.25) and not says_so:
+        either = ("step_time", "each is the time since the level before"), ("running_time", "they run on")
+        rows[0].trail.guessed["time"] = either
+        return not ascends([rows[0].values["time"], *times])
     return own < running if says_so else own < 1.25 and running > 2
 
 
@@ -142,8 +147,9 @@ def _runs(rows: list[Row]) -> list[list[Row]]:
     """A refilled standpipe starts another series. A stopwatch is then back at zero; a clock runs on."""
     runs: list[list[Row]] = []
     for row in rows:
-        if row.get("leave_out"):
-            raise row.error("leave_out", "one level of a series cannot be left out here; delete its row")
+        if reason := row.get("leave_out"):
+            row.pass_over("head", reason)
+            continue
         rise = row.need("head") - runs[-1][-1].need("head") if runs else 0
         if rise > 0 and not row.origins.is_ours and len(runs[-1]) > 1:
             top = runs[-1][0].need("head")
@@ -153,7 +159,18 @@ def _runs(rows: list[Row]) -> list[list[Row]]:
         if not runs or is_refilled or (row.need("time") == 0 and rise > 0):
             runs.append([])
         runs[-1].append(row)
-    return runs
+    return runs or [rows[:1]]
+
+
+def _ask_about_a_stray_level(rows: list[Row], levels: list[list[float]]) -> None:
+    """One mistyped level bends the fit, and may leave its two halves alike."""
+    triples = zip(levels, levels[1:], levels[2:], strict=False)
+    misses = [
+        abs(log(h / ha) - log(hb / ha) * (t - ta) / (tb - ta)) for (ta, ha), (t, h), (tb, hb) in triples
+    ]
+    if len(misses) > 4 and max(misses) > max(0.03, 10 * sorted(misses)[len(misses) // 3]):
+        choices = (AS_READ, "it is right"), ("leave_out", "its row should be left out")
+        rows[misses.index(max(misses)) + 1].ask("head", "is far from its neighbours. Is it right?", *choices)
 
 
 def _series(rows: list[Row]) -> Reading:
@@ -172,6 +189,7 @@ def _series(rows: list[Row]) -> Reading:
                 raise row.error(name, "this cannot change during a series")
     if levels[-1][1] >= levels[0][1]:
         raise last.error("head", "the head has not fallen since the start")
+    _ask_about_a_stray_level(rows, levels)
     temperatures = [row.need("temp") for row in rows if "temp" in row.values]
     lowest = min(zip(rows, levels, strict=True), key=lambda pair: pair[1][1])[0]
     temp_c = round(sum(temperatures) / len(temperatures), 6) if temperatures else None

@@ -6,6 +6,9 @@ from typing import Any
 from permctl.errors import UserError
 from permctl.quantities.units import FACTORS, unit_list
 from permctl.sheets.columns import QUANTITIES, dimension_of, in_words
+from permctl.sheets.grid import ANSWERED
+from permctl.sheets.questions import Choices, Question, Unclear
+from permctl.sheets.roles.heads import PONDED
 from permctl.sheets.roles.sources import Source, Sources
 
 
@@ -40,7 +43,8 @@ class Trail:
 
     used: set[str] = field(default_factory=set)  # the quantities that were asked for
     how: dict[str, str] = field(default_factory=dict)  # what was done to some of them
-    guessed: set[str] = field(default_factory=set)
+    guessed: dict[str, Choices] = field(default_factory=dict)  # and what between, if it is known
+    questions: list[Question] = field(default_factory=list)  # about single cells
     passed_over: list[tuple[Source, int, str]] = field(default_factory=list)  # single cells, and why
 
 
@@ -74,14 +78,21 @@ class Row:
         units = f", with its unit ({unit_list(dimension)})" if dimension in FACTORS else ""
         problem = f"{self.name} needs a column {' or '.join(names)}{units}"
         unknown = [s for s in self.origins.sources.named("") if s.field.has_numbers]
+        if problem_of := next((s.problem for s in unknown if s.problem and s.field.name in names), None):
+            return problem_of
         fitting = [s for s in unknown if s.meaning.dimension == dimension]
-        if candidates := (fitting or [s for s in unknown if not s.meaning.dimension])[:4]:
-            unit = "" if fitting or dimension not in FACTORS else "_" + _USUAL_UNITS[dimension]
-            where = " or ".join(source.field.where for source in candidates)
-            problem += f". If {where} is the {in_words(names[0])}, "
-            problem += "give " if len(candidates) == 1 else "say which, as with "
-            problem += candidates[0].choice(names[0] + unit)
-        return UserError(problem)
+        if not (candidates := (fitting or [s for s in unknown if not s.meaning.dimension])[:4]):
+            return UserError(problem)
+        # An answer is offered only if the unit fits, and no known word of the label speaks against it.
+        ideas, choices = candidates[0].ideas, list[tuple[str, str]]()
+        if len(fitting) == 1 and not ideas - {"reading", "water", "average"}:
+            choices = [(names[0], f"it is the {in_words(names[0])}")]
+        elif names[0] == "head" and "above" in ideas and ideas & {"soil", "sample", "specimen"}:
+            choices = [PONDED]
+        where = " or ".join(source.field.where for source in candidates)
+        return Unclear(
+            Question(f"column:{candidates[0].field.handle}", f"{problem}. What is {where}?", (*choices,))
+        )
 
     def get(self, name: str, default: Any = None) -> Any:
         self.trail.used.add(name)
@@ -104,12 +115,18 @@ class Row:
         self.values[name] = value
         self.stands_for = stands_for | {name: stands_for.get(origin, origin)}
 
+    def ask(self, name: str, problem: str, *choices: tuple[str, str]) -> None:
+        """About one cell, unless the user has typed it."""
+        source = self.source(name)
+        line = self.line if source and source.in_table else 0
+        if source and source.field.mark(line) != ANSWERED:
+            text = f"{source.field.cell_where(line)} {problem}"
+            key, unit = source.field.cell_key(line), source.meaning.unit or "-"
+            self.trail.questions.append(Question(key, text[0].upper() + text[1:], choices, unit))
+
     def pass_over(self, name: str, reason: str) -> None:
         if (source := self.source(name)) and source.in_table and source.values[self.line]:
             self.trail.passed_over.append((source, self.line, reason))
-
-
-_USUAL_UNITS = {"length": "cm", "area": "cm2", "volume": "ml", "mass": "g", "time": "s", "pressure": "kpa"}
 
 
 def lines_of(origins: Origins) -> list[tuple[int, dict[str, Any]]]:
@@ -118,4 +135,7 @@ def lines_of(origins: Origins) -> list[tuple[int, dict[str, Any]]]:
         return [(0, {})]
     cells = zip(*(origins.columns[name].values for name in names), strict=True)
     lines = ({name: v for name, v in zip(names, line, strict=True) if v is not None} for line in cells)
-    return [(number, values) for number, values in enumerate(lines) if values]
+    found = {number: values for number, values in enumerate(lines) if values}
+    for number, reason in origins.sources.withdrawn.items():
+        found.get(number, {}).setdefault("leave_out", reason)
+    return [*found.items()]

@@ -10,7 +10,7 @@ from permctl.sheets.readings.rows import Origins, Row, Trail, lines_of
 
 _IDENTITY = ("project", "boring", "sample")
 _FIRST_WINS = {"description", "date", "technician", "depth", "job", "client", "location", "received"}
-_FIRST_WINS |= {"sample_type", "sample_id", "water_content", "water_content_after"}
+_FIRST_WINS |= {"sample_type", "sample_id", "water_content", "water_content_after", "standard", "equipment"}
 _STAGE_KEYS = ("stage", *STAGE)
 _DESCRIBING = LABELS.keys() | SPECIMEN.keys() | STAGE.keys()
 _OF_A_TRIAL = READING.keys() - {"gradient", "start_date", "end_date"}
@@ -155,7 +155,7 @@ def _as_above(specimen: Specimen, before: Specimen) -> None:
         if name in before.facts and name not in specimen.facts and is_wanted and not has_instead:
             specimen.facts[name] = before.facts[name]
             specimen.trail.how[name] = "as above"
-            specimen.trail.guessed |= {name} if origins.is_ours else set()
+            specimen.trail.guessed |= {name: ()} if origins.is_ours else {}
     if origins.is_ours:
         return
     last = {name: value for row in before.rows for name, value in row.values.items()}

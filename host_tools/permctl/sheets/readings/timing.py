@@ -1,6 +1,7 @@
 """Clock times and dates, to the durations and running times that k needs."""
 
-from permctl.sheets.language.moments import DAY_S, Moment, order_question
+from permctl.sheets.language.moments import DAY_S, Moment
+from permctl.sheets.questions import Unclear, about_dates
 from permctl.sheets.readings.checks import Checks
 from permctl.sheets.readings.rows import Row
 from permctl.sheets.trends import ascends
@@ -39,7 +40,7 @@ def _seconds(rows: list[Row], names: list[tuple[str, str]], order: str) -> list[
                 if day is None:
                     return None
                 day_s = day * DAY_S
-            seconds = (moment.seconds or 0) if isinstance(moment, Moment) else moment
+            seconds = (moment.seconds or 0) - moment.ahead_s if isinstance(moment, Moment) else moment
             if times and not is_dated and isinstance(moment, Moment) and day_s + seconds < times[-1]:
                 day_s += DAY_S
             times.append(day_s + seconds)
@@ -70,7 +71,8 @@ def _in_order(rows: list[Row], names: list[tuple[str, str]]) -> list[float]:
     if len(forward) == 2:
         source = rows[0].source(dated)
         assert source
-        raise rows[0].error(dated, order_question(source.field.cells[rows[0].line if source.in_table else 0]))
+        line = rows[0].line if source.in_table else 0
+        raise Unclear(about_dates(source.field.cells[line], source.field.place(line)))
     return (forward or found)[0]
 
 

@@ -62,14 +62,12 @@ def _net_amount(row: Row, checks: Checks) -> None:
         return
     net = round(row.need(gross) - row.need("tare"), 9)
     if net < 0:
-        raise row.error(
-            gross, f"this is less than the tare; if it is the water alone, give {source.choice('mass')}"
-        )
+        raise source.field.unclear(f"{row.name} has less than the tare.", ("mass", "it is the water alone"))
     checks.value(row, "stated_mass", net, "g")
     row.derive("mass", net, gross)
     row.trail.how[gross] = "less the tare"
     if gross == "mass" and "collected" in source.ideas and "total" not in source.ideas:
-        row.trail.guessed.add(gross)  # "Mass collected" may already be that of the water alone
+        row.trail.guessed[gross] = ()  # "Mass collected" may already be that of the water alone
 
 
 def _from_rate(row: Row) -> Row:
@@ -173,7 +171,7 @@ class _Log:
             and log(spreads[best]) < log(plain) / 3
         ) and (says_so or (spreads[best] < _STEADY and len(times) > 2)):
             if time.meaning.exact:
-                self._rows[0].trail.guessed.add(self._time if best[0] else self._name)
+                self._rows[0].trail.guessed[self._time if best[0] else self._name] = ()
             return best
         return (True, True) if (True, True) in ways and self._has_offset(times, amounts) else (False, False)
 
@@ -212,11 +210,8 @@ class _Log:
             or (len(times) == 3 and (time.meaning.exact or amount.meaning.exact))
         ):
             return False
-        raise amount.error(
-            None,
-            "these may be separate trials, or a running total that did not start at zero: "
-            f"give {amount.choice(self._name)} or {amount.choice('cumulative_' + self._name)}",
-        )
+        total = ("cumulative_" + self._name, "they are a running total that did not start at zero")
+        raise amount.field.unclear("what are these?", (self._name, "they are separate trials"), total)
 
     def _intervals(self, times: list[float], amounts: list[float], runs_on: bool, adds_up: bool) -> list[Row]:
         rows, name, time = self._rows, self._name, self._time
@@ -226,6 +221,7 @@ class _Log:
                 trail.how[(rows[-1].stands_for or {}).get(quantity, quantity)] = how
         trials: list[Row] = []
         before_s, before = 0.0, 0.0
+        inflows = [0.0, *(row.values.get("inflow", 0.0) for row in rows)]
         skips_first = bool(times[0]) and not self._starts_at_zero(times, amounts, runs_on, adds_up)
         for n, (row, seconds, amount) in enumerate(zip(rows, times, amounts, strict=True)):
             if (seconds == 0 and (runs_on or n == 0)) or (n == 0 and skips_first):
@@ -241,6 +237,9 @@ class _Log:
                 raise row.error(name, f"a running total cannot be less than in {rows[n - 1].name}")
             row.derive("time", round(seconds - before_s * runs_on, 6), time)
             row.derive(name, round(amount - before * adds_up, 9), name)
+            if adds_up and name == "outflow" and "inflow" in row.values:  # its twin runs on as it does
+                row.derive("inflow", round(abs(inflows[n + 1] - inflows[n]), 9), "inflow")
+                trail.how["inflow"] = "a running total"
             trials.append(row)
             before_s, before = seconds, amount
         if not trials:
@@ -287,15 +286,16 @@ def _pooled(trials: list[Row], name: str) -> list[Row]:
     pooled = []
     size = -(-len(trials) // (_MOST_INTERVALS // 2))
     heads = [trial.values.get("head") or 1.0 for trial in trials]
-    start = 0
+    start, summed = 0, {"time", name} | {"inflow"} & trials[0].values.keys()
     for end in range(1, len(trials) + 1):
         is_last = end == len(trials) or abs(heads[end] / heads[start] - 1) > 0.05
+        is_last = is_last or trials[end].values.get("leave_out") != trials[start].values.get("leave_out")
         if is_last or (end - start >= size and len(trials) - end >= size / 2):
             group, row = trials[start:end], trials[end - 1]
             for key in (*DRIVING, "temp"):
                 if all(key in each.values for each in group):
                     row.values[key] = fmean(each.values[key] for each in group)
-            row.values |= {key: round(sum(each.values[key] for each in group), 9) for key in ("time", name)}
+            row.values |= {key: round(sum(each.values[key] for each in group), 9) for key in summed}
             pooled.append(row)
             start = end
     return pooled

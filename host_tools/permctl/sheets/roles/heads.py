@@ -1,5 +1,6 @@
 """What each height is: a head, a level, a manometer, or one end of a fall."""
 
+from dataclasses import replace
 from itertools import pairwise
 from math import log, pi
 from typing import Any
@@ -12,11 +13,13 @@ _COLLECTED = WATER.keys() - {"flow_rate"}
 _STANDPIPE = ("standpipe_area", "standpipe_diameter", "standpipe_radius", "standpipe_volume")
 _FROM_THE_INLET = {"inlet": 0, "upper": 0, "middle": 1, "outlet": 2, "lower": 2}
 _SAME_BORE = 1.1  # the spread of volume over fall that one standpipe can give
-_WELL_READ = 1.04  # and that it gives as a rule
+_TAPS_OR_FALL = (("tap1", "they are two manometers"), ("h0", "they are a fall's first and last levels"))
+PONDED = ("ponded_head", "this water stands on a specimen whose base drains freely")
 _SAME_K = 1.15
 
 
 def settle_heads(sources: Sources) -> None:
+    _ends_of_a_series(sources)
     _levels(sources)
     _numbered_heads(sources)
     _manometers(sources)
@@ -24,8 +27,22 @@ def settle_heads(sources: Sources) -> None:
     _beside_other_heads(sources)
     for source in sources.named("head"):
         # A core that drains freely has its own length of head besides the water that stands on it.
-        if "ponding" in source.ideas and not source.chosen and not sources.has("tailwater", "head_offset"):
-            source.how, source.guessed = "taken as the whole head", True
+        if "ponded_head" in source.ideas and (length := sources.first("length")):
+            sources.all.append(replace(length, name="head_offset", how="added to the water above"))
+        elif "ponding" in source.ideas and not sources.has("tailwater", "head_offset"):
+            source.guessed, source.either = (
+                True,
+                (PONDED, ("head", "it is the whole head across the specimen")),
+            )
+
+
+def _ends_of_a_series(sources: Sources) -> None:
+    """A worked sheet may repeat a series' last level, and its duration, above the table."""
+    series = next(iter(sources.columns("head", LEVEL)), None)
+    if series and len(series.given) > 1 and not sources.columns("h0", "h1", *WATER):
+        for source in sources.named("h1", "h2"):
+            if source.given[0] in (series.given[0], series.given[-1]):
+                source.name = ASIDE
 
 
 def _levels(sources: Sources) -> None:
@@ -40,6 +57,10 @@ def _levels(sources: Sources) -> None:
         source.name = LEVEL if numbered or not has_heads else ""
         source.guessed = not source.in_table and not numbered
     levels = sources.named(LEVEL)
+    for source in (level for level in levels if level.ideas & {"specimen", "sample", "soil", "ring"}):
+        is_paired = len(levels) == 2 and any("inlet" in level.ideas for level in levels)
+        source.name, source.guessed = LEVEL * is_paired, is_paired and "inlet" not in source.ideas
+    levels = sources.named(LEVEL)
     if (
         len(levels) == 2
         and all(s.meaning.index is None for s in levels)
@@ -49,12 +70,7 @@ def _levels(sources: Sources) -> None:
         if len(inlets) == 1 and levels[0].in_table == levels[1].in_table:
             next(source for source in levels if source not in inlets).name = "tailwater"
         elif levels[0].in_table == levels[1].in_table:
-            first, second = levels
-            raise second.error(
-                None,
-                f"this and {first.field.where} may be a fall's first and last heads, or two manometers: "
-                f"give {first.choice('h0')} or {first.choice('tap1')}",
-            )
+            raise _taps_or_fall(*levels)
     for source in sources.named(LEVEL):
         if sources.columns("h0") and not sources.has("h1", "h2", "head"):
             source.name = "h1"
@@ -185,14 +201,16 @@ def _fall_or_manometers(first: Source, last: Source, sources: Sources) -> None:
     if is_a_fall is None:
         is_a_fall = _by_the_readings(lines)
     if is_a_fall is None:
-        raise first.error(
-            None,
-            f"this and {last.field.where} may be two manometers under a constant head, or the first and "
-            f"last levels of a fall: give {first.choice('tap1')} for manometers, "
-            f"or {first.choice('h0')} for a fall",
-        )
+        # Equal times with unequal volumes look like timed collections, which is the reading to ask about.
+        if len({line[3] for line in lines}) > 1 or not lines[0][3] or len({line[:3] for line in lines}) < 2:
+            raise _taps_or_fall(first, last)
+        first.guessed, first.either = True, _TAPS_OR_FALL
     if not is_a_fall:
         _number_from_the_inlet([first, last], sources)
+
+
+def _taps_or_fall(first: Source, last: Source) -> Exception:
+    return first.field.unclear(f"what are this and {last.field.where}?", *_TAPS_OR_FALL)
 
 
 def _by_the_apparatus(lines: list[tuple[float, ...]], water: Source, sources: Sources) -> bool | None:
@@ -218,19 +236,13 @@ def _by_the_readings(lines: list[tuple[float, ...]]) -> bool | None:
     """A standpipe gives the same volume for each cm of fall. Each method should also give one k."""
     if len(lines) < 2:
         return None
-    bores = spread([volume / (h0 - h1) for h0, h1, volume, _ in lines])
-    one_bore = bores < _SAME_BORE
+    one_bore = spread([volume / (h0 - h1) for h0, h1, volume, _ in lines]) < _SAME_BORE
     if not all(line[3] for line in lines):
         return None if one_bore else False
     as_fall = one_bore and spread([log(h0 / h1) / time for h0, h1, _, time in lines]) < _SAME_K
     as_manometers = spread([volume / (h0 - h1) / time for h0, h1, volume, time in lines]) < _SAME_K
     if as_fall != as_manometers:
         return as_fall
-    # Water is collected for a round time that was chosen beforehand. A fall takes what time it takes.
-    is_timed = len({line[3] for line in lines}) == 1 and lines[0][3] % 5 == 0
-    is_one_fall = len({line[:2] for line in lines}) == 1
-    if is_timed and bores > (1 if is_one_fall else _WELL_READ):
-        return False
     return None if one_bore else False
 
 

@@ -36,11 +36,7 @@ def keep_one(rivals: list[Source], sources: Sources) -> None:
             first.also.append(other.field)
             other.name = "averaged"
         else:
-            raise other.error(
-                None,
-                f"{first.field.where} already gives {in_words(name)}; keep one of them, or say what this is, "
-                f"as with {other.choice('ignore')}",
-            )
+            raise other.field.unclear(f"{first.field.where} already gives {in_words(name)}. What is this?")
     if averaged := [other for other in equals if other.name == "averaged"]:
         _average(first, averaged)
         sources.all = [source for source in sources if source not in averaged]
@@ -91,13 +87,9 @@ def _average(first: Source, others: list[Source]) -> None:
         ]
     else:
         lines = [[value for source in (first, *others) for value in source.given]]
-    for index, line in enumerate(lines):
+    for line in lines:
         if first.name != "temp" and line and max(line) > _SAME_SPECIMEN * min(line):
-            raise others[0].error(
-                index,
-                f"this and {first.field.where} are too far apart to be measurements of one "
-                f"{in_words(first.name)}; say what this is, as with {others[0].choice('ignore')}",
-            )
+            raise others[0].field.unclear(f"this is too far from {first.field.where} to average. What is it?")
     first.values = [fmean(line) if line else None for line in lines]
     first.how = "averaged"
 

@@ -10,10 +10,12 @@ from permctl.quantities.numbers import parse_number
 from permctl.quantities.text import Cell, cell_text, quoted
 from permctl.quantities.units import to_base
 from permctl.sheets.columns import QUANTITIES, dimension_of
+from permctl.sheets.grid import UNCALCULATED
 from permctl.sheets.language.meaning import CHOSEN, Meaning
 from permctl.sheets.language.moments import DAY_S, Moment, parse_moment, serial_moment
 from permctl.sheets.language.values import BLANKS, DITTOS, UnitMissing, read_number
 from permctl.sheets.layout.fields import Field
+from permctl.sheets.questions import Choices, Question, Unclear
 
 MAX_TEXT = 200
 _BASE_UNITS = {"length": " cm", "area": " cm2", "volume": " ml", "mass": " g", "time": " s", "flow": " ml/s"}
@@ -29,6 +31,7 @@ class Style:
     told: bool  # whether the user said so
     orders: list[str]  # of day and month, as far as is known
     separator: str
+    clock: str = ""  # 12 or 24, if the user has said
 
 
 @dataclass(eq=False)
@@ -41,6 +44,7 @@ class Source:
     also: list[Field] = default(default_factory=list)  # others that went into its values
     how: str = ""  # what was done to them
     guessed: bool = False
+    either: Choices = ()  # what a guess was made between
 
     @property
     def meaning(self) -> Meaning:
@@ -68,15 +72,12 @@ class Source:
     def error(self, line: int | None, problem: str) -> UserError:
         return self.field.error(line if self.in_table or line is None else 0, problem)
 
-    def choice(self, name: str) -> str:
-        """The option that would give this source a meaning."""
-        return f'--column "{self.field.handle}={name}"'
-
 
 class Sources:
     def __init__(self, sources: list[Source], size: int, hints: set[str], style: Style) -> None:
         self.all, self.size, self.style = sources, size, style
         self.hints = hints  # the ideas in the block's titles
+        self.withdrawn: dict[int, str] = {}  # lines that are not to count, and why
 
     def __iter__(self) -> Iterator[Source]:
         return iter(self.all)
@@ -114,10 +115,23 @@ def read_cells(source: Source, style: Style) -> None:
             try:
                 known[key] = None if cell in BLANKS else _value(cell, source.name, meaning, style)
             except ValueError as error:
-                at = None if isinstance(error, UnitMissing) else index
-                source.problem = source.problem or source.field.error(at, str(error))
+                source.problem = source.problem or _problem(source, index, error)
                 known[key] = None
         source.values.append(known[key])
+
+
+def _problem(source: Source, index: int, error: ValueError) -> UserError:
+    field, text = source.field, str(error)
+    if "--decimal" in text:
+        marks = ((".", "the point is the decimal mark"), (",", "the comma is the decimal mark"))
+        return Unclear(Question("decimal", f"{field.place(index)}{text.partition(';')[0]}.", marks))
+    if field.cells[index] == UNCALCULATED:
+        return Unclear(
+            Question(field.cell_key(index), f"{field.place(index)}{text}.", unit=source.meaning.unit or "-")
+        )
+    if isinstance(error, UnitMissing):
+        return field.unclear(f"{text}.")
+    return field.error(index, text)
 
 
 def _with_usual_unit(source: Source) -> Meaning:

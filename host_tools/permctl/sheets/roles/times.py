@@ -1,14 +1,16 @@
 """What each column of times is: a duration, a part of one, a running time, or a clock."""
 
 import re
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, pairwise
 
 from permctl.quantities.text import Cell, cell_text
 from permctl.quantities.units import FACTORS
 from permctl.sheets.columns import ASIDE, TIMES, WATER
 from permctl.sheets.language.moments import DAY_S, Moment, day_of_the_week, parse_moment
 from permctl.sheets.roles.sources import Source, Sources
+from permctl.sheets.trends import ascends
 
+TWELVE_HOURS = "a 12-hour clock"
 _EARLIEST_S = 5 * 3600  # a column of h:mm that begins later than this may be a clock's
 _MORNING_S = 7 * 3600  # on a 12-hour clock, an earlier hour than this is the afternoon's
 _UNITS_IN_NEXT = {"s": 60, "min": 60, "h": 24}
@@ -66,7 +68,11 @@ def _afternoons(sources: Sources) -> None:
     read = [(n, s, s.values[n]) for n in range(sources.size) for s in clocks if s.values[n] is not None]
     if not all(isinstance(m, Moment) and not m.days and 1 <= (m.seconds or 0) / 3600 < 13 for *_, m in read):
         return
-    if sources.has("end_date") or any("m" in cell_text(s.field.cells[n]).lower() for n, s, _ in read):
+    if (
+        sources.style.clock == "24"
+        or sources.has("end_date")
+        or any("m" in cell_text(s.field.cells[n]).lower() for n, s, _ in read)
+    ):
         return
     goes_back = any(
         after.seconds < _MORNING_S <= before.seconds
@@ -76,7 +82,8 @@ def _afternoons(sources: Sources) -> None:
     for line, source, moment in read if goes_back else ():
         if moment.seconds < _MORNING_S:
             source.values[line] = Moment(None, moment.seconds + DAY_S / 2)
-            source.how, source.guessed = "a 12-hour clock", not sources.columns("time", "running_time")
+            source.how = TWELVE_HOURS
+            source.guessed = not (sources.style.clock or sources.columns("time", "running_time"))
 
 
 def _refuse_unread_dates(sources: Sources) -> None:
@@ -155,24 +162,13 @@ def _is_a_clock(source: Source, sources: Sources) -> bool:
     is_a_log = all(not s.values[0] or s.ideas & {"cumulative", "balance", "total"} for s in water)
     if is_a_log:
         return is_late or (has_dates and clocks[0] > 0)
-    if is_late and (has_dates or (len(clocks) > 2 and all(a < b for a, b in pairwise(clocks)))):
-        if sources.has("start") or all(a < 0.9 * b for a, b in pairwise(water[0].given[:3])):
-            return True
-        if has_dates and _outlast_their_day(clocks, sources.columns("date")[0]):
-            return True
-        unit = "" if source.meaning.unit else " (h:mm)"
-        raise source.error(
-            None,
-            "these may be clock times, or how long each trial lasted: "
-            f"give {source.choice('clock')} or {source.choice('time' + unit)}",
-        )
-    return False
-
-
-def _outlast_their_day(seconds: list[float], dates: Source) -> bool:
-    """Whether, as durations, the trials that were begun on one date would not fit into it."""
-    days = groupby(zip(dates.field.cells, seconds, strict=False), key=lambda pair: pair[0])
-    return any(sum(each for _, each in [*day][:-1]) > DAY_S / 2 for _, day in days)
+    are_rising = len(clocks) > 2 and ascends(clocks)
+    if not (is_late and (has_dates or are_rising)):
+        return False
+    if has_dates or sources.has("start") or all(a < 0.9 * b for a, b in pairwise(water[0].given[:3])):
+        return True
+    each = ("time" if source.meaning.unit else "time (h:mm)", "they are how long each trial lasted")
+    raise source.field.unclear("what are these times?", ("clock", "they are times of day"), each)
 
 
 def _add_parts(sources: Sources) -> None:
