@@ -11,17 +11,16 @@ from permctl.report.model import Conformity
 from permctl.report.words import k_number, k_words, once_each
 from permeameter.messages import VERDICTS
 
-# By `Conformity.meets`, the gravest first: what is said of one test, and of several.
+# By `Conformity.meets`, the gravest first: what is said of one test, of several, and of all.
 _OUTCOMES = {
-    "no": ("does not meet", "do not meet"),
-    "too_close": ("is too close to call", "are too close to call"),
-    "unjudged": ("is not judged", "are not judged"),
-    "yes": ("meets", "meet"),
+    "no": ("does not meet", "do not meet", "None of the {} tests meets the specification"),
+    "too_close": ("is too close to call", "are too close to call", "All {} tests are too close to call"),
+    "unjudged": ("is not judged", "are not judged", "None of the {} tests is judged"),
+    "yes": ("meets", "meet", "All {} tests meet the specification"),
 }
 _RULE = (
-    "A specimen meets its limit if the whole 95 % interval does, and does not if none of it does. If the "
-    "limit lies inside the interval, it is too close to call. Only tests that are finished and Good are "
-    "judged."
+    "A soil meets its limit if the whole 95 % interval does, and does not if none of it does; otherwise it "
+    "is too close to call. Only tests that are finished and Good are judged."
 )
 
 
@@ -80,9 +79,8 @@ def of_several(entries: Sequence[Entry], units: str) -> list[Conformity]:
     limits = once_each(entries, lambda entry: [limits_words(entry.result, units)])
     stated = " ".join(f"{who}k at 20 °C must be {words}." for who, words in limits)
     stated = stated if len(limits) <= 3 else "The table has each limit on k at 20 °C."
-    if counts["yes"] == len(entries) > 1:
-        return [Conformity("yes", f"All {len(entries)} tests meet the specification", f"{stated} {_RULE}")]
     words = f"Of {len(entries)} test{'s' * (len(entries) > 1)}, {', '.join(parts)}"
-    return [
-        Conformity("unjudged" if found[0] == "yes" and counts[""] else found[0], words, f"{stated} {_RULE}")
-    ]
+    if counts[found[0]] == len(entries) > 1:
+        words = _OUTCOMES[found[0]][2].format(len(entries))
+    tone = "unjudged" if found[0] == "yes" and counts[""] else found[0]
+    return [Conformity(tone, words, f"{stated} {_RULE}")]

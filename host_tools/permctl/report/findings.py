@@ -23,7 +23,7 @@ _SOILS = (
 )
 _TERMS = {
     "fit": ("Readings and fit", "their own precision, or their scatter if that is larger"),
-    "calibration": ("Calibration", "of the instruments that measured head, water and the standpipe"),
+    "calibration": ("Calibration", "of the instruments that measured head and water"),
     "temperature": ("Temperature", "the thermometer, and the viscosity table"),
     "dimensions": ("Dimensions", "the specimen's length and diameter"),
     "gauges": ("Gauges", "the difference in pressure, and any levels that were not recorded"),

@@ -265,7 +265,7 @@ def velocities(entries: Sequence[Entry]) -> list[Plot]:
     axes.set_ylabel(f"Velocity{' at 20 °C' * is_corrected}, cm/s")
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
-    caption = "Velocity against gradient. Laminar flow follows its line; hollow points are not used."
+    caption = "Velocity against gradient. Hollow points do not count."
     return [finish(axes, caption, entries[0].simulated)]
 
 

@@ -107,7 +107,7 @@ def series_sheet(entries: Sequence[Entry], job: Job) -> Sheet:
 
 def _identity(entry: Entry, job: Job, entries: Sequence[Entry]) -> specimen.Pairs:
     """The stage and the time of each test stand in the tables."""
-    days = sorted({specimen.tested(each)[:10] for each in entries if each.date})
+    days = sorted({day for each in entries for day in specimen.days(each)})
     span = " to ".join(dict.fromkeys(days[:1] + days[-1:])) or specimen.tested(entry)
     return specimen.identity(entry, job) | {"Stage": "", "Date tested": span}
 

@@ -1,9 +1,11 @@
 """The item tested: whose it is, what state it was in, and its measurements."""
 
+from datetime import timedelta
+
 from permctl.archive import Entry
 from permctl.archive.weighing import saturation_words
 from permctl.quantities import state
-from permctl.quantities.dates import local_time
+from permctl.quantities.dates import date_words
 from permctl.quantities.moisture import water_contents_pct
 from permctl.report.model import Job, Options
 from permctl.report.words import NOT_GIVEN, UNKNOWN, amount, day, density, number, pressure, size
@@ -37,7 +39,17 @@ def identity(entry: Entry, job: Job) -> Pairs:
 def tested(entry: Entry) -> str:
     if not entry.date:
         return (entry.test.get("sheet") or {}).get("date") or "not known"
-    return local_time(entry.date.isoformat())[: 16 if entry.has_time_of_day else 10]
+    return " to ".join(found) if len(found := days(entry)) > 1 else date_words(entry.result)
+
+
+def days(entry: Entry) -> list[str]:
+    """The day on which the test began, and the one on which it ended if that is known to be another."""
+    if not entry.date:
+        return []
+    wall = entry.result["flexible_wall"]
+    seconds = (entry.result["total_s"] or (wall and wall["elapsed_s"]) or 0) * entry.has_time_of_day
+    moments = entry.date, entry.date + timedelta(seconds=seconds)
+    return [*dict.fromkeys(day(moment.isoformat()) for moment in moments)]
 
 
 def gs_words(entry: Entry) -> str:

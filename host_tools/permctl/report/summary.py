@@ -49,7 +49,8 @@ def summary_sheet(tests: Sequence[Entry], job: Job) -> Sheet:
     notes = [Text(text.words, who + text.lead) for who, text in doubts]
     deviations = [who + words for who, words in once_each(entries, findings.deviations)]
     key = (
-        "The test's quality says whether k can be relied on, and not whether the soil is suitable. Each "
+        "The test's quality says whether k can be relied on, and not whether the soil is suitable. "
+        "Density and stress are those at which k was measured. Each "
         "test's own report has the specimen's description and state, and every reading."
     )
     front = [
@@ -92,7 +93,7 @@ def _identity(entries: Sequence[Entry], job: Job) -> specimen.Pairs:
         "Project": names("project") or UNKNOWN,
         "Location": names("location") or UNKNOWN,
         "Dates received": period(values("received")) or NOT_GIVEN,
-        "Dates tested": period(sorted(specimen.tested(e)[:10] for e in entries if e.date)) or "not known",
+        "Dates tested": period(sorted(day for entry in entries for day in specimen.days(entry))) or "not known",
         "Date issued": day(job.issue["date"]) if job.issue else "not yet issued",
         "Water used": names("water", job.lab.get("water", "")) or NOT_GIVEN,
         "Description": names("description") if len(values("description", UNKNOWN)) == 1 else "",
@@ -118,8 +119,8 @@ def _table(entries: Sequence[Entry], options: Options) -> Table:
         stress_kpa, b = (wall["effective_stress_kpa"], wall["b_value"]) if wall else (None, None)
         stress = amount(stress_kpa and stress_kpa / KPA_PER_PSI, ".1f", "psi") if in_psi else ""
         row = {
-            ("No.", "l"): [str(count)],
-            ("Specimen\nTest", "w"): [plain(name or own.get("sample_id") or UNKNOWN), entry.id],
+            ("Test", "l"): [str(count)],
+            ("Specimen\nId", "w"): [plain(name or own.get("sample_id") or UNKNOWN), entry.id],
             ("Depth\nm", "r"): ["" if depth_m is None else f"{depth_m:.2f}"],
             ("Tested\nMethod", "l"): [specimen.tested(entry)[:10] if entry.date else "", method.brief(entry)],
             ("Dry density\nWater, before", "r"): [
@@ -152,7 +153,7 @@ def _k_lines(entry: Entry, units: str) -> list[str]:
 
 def _chart(entries: Sequence[Entry], units: str) -> Plot | None:
     scale, size = UNITS[units], 4.5 if len(entries) <= 60 else 2.5
-    axes = new_axes("Number in the table", f"$k_{{20}}$, {unit_name(units)} (log scale)", wide=True)
+    axes = new_axes("Test", f"$k_{{20}}$, {unit_name(units)} (log scale)", wide=True)
     points: dict[tuple[str, bool], list[tuple[int, float, float]]] = {}
     for count, result in enumerate((entry.result for entry in entries), 1):
         if bound := result["bound"]:

@@ -38,17 +38,20 @@ def _with_unit(text: str, units: str) -> str:
 def k_number(k_cm_s: float | None, units: str, u95_cm_s: float | None = None) -> str:
     if not k_cm_s:
         return UNKNOWN
-    scale, form = _for_digits(units)
+    scale, form = _for_digits(k_cm_s, units)
     return _powered(digits.format_k(scale * k_cm_s, u95_cm_s and scale * u95_cm_s, form))
 
 
-def _for_digits(units: str) -> tuple[float, str]:
-    """The board does not know every unit. Others are scaled here, and written as it writes cm/s."""
-    return (1, units) if units in digits.UNITS else (UNITS[units], "cm/s")
+def _for_digits(k_cm_s: float, units: str) -> tuple[float, str]:
+    """The board does not know every unit. Others are scaled here, and borrow a form that it does know."""
+    if units in digits.UNITS:
+        return 1, units
+    form = "1e-4 cm/s" if k_cm_s * UNITS[units] >= 0.01 else "cm/s"  # without an exponent, or with one
+    return UNITS[units] / UNITS[form], form
 
 
 def bound_number(bound: Bound, units: str) -> str:
-    scale, form = _for_digits(units)
+    scale, form = _for_digits(bound["k20_cm_s"], units)
     return _powered(digits.format_bound(bound["side"], scale * bound["k20_cm_s"], form))
 
 

@@ -25,6 +25,7 @@ def test_the_first_page_has_what_an_assessor_looks_for(desk):
             "Authorised by",
         ),
         *("B value 0.97", "Back pressure 345.0 kPa", "mean 41.0 kPa", "greatest 48.0 kPa", "least 34.0 kPa"),
+        "Date tested 2025-11-03 to 2025-11-07",
         # The water contents are 601 and 611 g over 508 g, and Sr is w Gs / e.
         *("7.35 7.15 601.0 18.3 2.037 1.721 0.580 86", "7.30 7.12 611.0 20.3 2.102 1.748 0.556 99"),
     ):

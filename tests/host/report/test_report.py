@@ -142,7 +142,7 @@ def test_a_simulated_test_is_marked_on_every_page(desk):
 @pytest.mark.parametrize(
     ("units", "expected"),
     [("cm/s", "3.17 × 10⁻² cm/s"), ("m/s", "3.17 × 10⁻⁴ m/s"), ("1e-4 cm/s", "317 × 10⁻⁴ cm/s")]
-    + [("ft/day", "8.97 × 10¹ ft/day")],
+    + [("ft/day", "89.7 ft/day")],
 )
 def test_units(units, expected):
     assert k_words(0.03166, units).replace("\u00a0", " ") == expected

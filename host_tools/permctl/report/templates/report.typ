@@ -30,7 +30,7 @@
   let half(pair) = (label(pair.first()), wrapped(pair.last()))
   let line(two) = (half(two.first()), [], if two.len() == 2 { half(two.last()) } else { ([], []) })
   grid(
-    columns: (3.4cm, 1fr, 0.5cm, 3.4cm, 1fr),
+    columns: (3.4cm, 1fr, 0.5cm, 3.8cm, 1fr),
     inset: (y: 2.8pt),
     stroke: (x, _) => if x != 2 { (bottom: 0.5pt + rule) },
     ..part.pairs.chunks(2).map(line).flatten(),
