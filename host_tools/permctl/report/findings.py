@@ -47,6 +47,7 @@ _IN_A_RIGID_CELL = (
 _IN_A_MEMBRANE = (
     " k holds for this permeant at this effective stress, and is usually higher at a lower stress."
 )
+_CAUSES = ("membrane_leak", "line_leak")  # notes that explain a flag, and so stand beside it
 _MAX_DISAGREEMENTS = 2  # on the first page; a later one lists them all
 _ACROSS = 8  # tests to a table
 SR_UNKNOWN = "Saturation was not measured. If air was trapped in the specimen, its saturated k is higher."
@@ -97,7 +98,7 @@ def verdict(result: Result) -> Text:
 def doubts(entry: Entry, units: str) -> list[Text]:
     """Each flag, and the result as it would be with nothing left out."""
     result = entry.result
-    found = reasons.for_client(result["flags"])
+    found = reasons.for_client([*result["flags"], *(name for name in result["notes"] if name in _CAUSES)])
     for each in [each for each in result["compared"] if not each["agrees"]][:_MAX_DISAGREEMENTS]:
         stated, ours = (
             f"{number(value, '.3s')}\u00a0{each['unit'].replace('cm2', 'cm²')}"
@@ -152,7 +153,9 @@ def deviations(entry: Entry) -> list[str]:
 
 
 def notes(result: Result) -> Section | None:
-    named = reasons.for_client([name for name in state.other_notes(result) if name != "flags_kept"])
+    named = reasons.for_client(
+        [name for name in state.other_notes(result) if name not in ("flags_kept", *_CAUSES)]
+    )
     return Section("Notes", [*named]) if named else None
 
 

@@ -61,7 +61,11 @@ def calibration(entry: Entry, lab: Lab) -> Section | None:
     parts, rows = entry.test.get("calibration") or {}, []
     relied_on = (entry.test.get("apparatus") or {}).get("uncalibrated") or ()
     absent = {*_NOT_IN_EVERY_KIT} - {*relied_on} if rig_kind(entry.test) == "kit" else set()
-    for name, (label, form) in (_PARTS | _LATER_PARTS).items():
+    if "flexible_wall" in entry.test:
+        absent = {*_PARTS} - {*relied_on}
+    others = {name: (name.replace("_", " ").capitalize(), "calibrated") for name in parts}
+    known = _PARTS | _LATER_PARTS
+    for name, (label, form) in (known | others | known).items():
         if part := parts.get(name):
             reference = part.get("reference") or lab.get(f"{name}_reference")
             reference = reference or (
@@ -73,6 +77,8 @@ def calibration(entry: Entry, lab: Lab) -> Section | None:
             rows.append([label, form.format(**part), plain(reference), *dates])
         elif name in _PARTS and name not in absent:
             rows.append([label, "not calibrated", UNKNOWN, UNKNOWN, UNKNOWN])
+    if not rows:
+        return None
     width = 5 if lab.get("calibration_months") else 4
     header = ["Part", "Calibration", "Reference", "Date", "Due"]
     return Section("Calibration", [Table(header[:width], [row[:width] for row in rows], "lwwll"[:width])])

@@ -8,6 +8,7 @@ from PIL import Image, ImageOps
 
 from permctl.archive import Entry
 from permctl.archive.types import Lab
+from permctl.quantities.moisture import water_contents_pct
 from permctl.quantities.text import plain
 from permctl.report import amendment
 from permctl.report.model import Block, Job, Letterhead, Pair, Section, Text
@@ -63,6 +64,13 @@ def missing(entries: Sequence[Entry], job: Job) -> str:
     }
     if walls := [entry for entry in entries if entry.result["flexible_wall"]]:
         given["the permeant"] = job.lab.get("water") or all(e.test["specimen"].get("water") for e in walls)
+    if walls and not job.scope:
+        first_sizes = (
+            wall and wall["initial_length_cm"] for wall in (e.result["flexible_wall"] for e in walls)
+        )
+        given["the size before consolidation"] = all(first_sizes)
+        given["the water contents"] = all(all(water_contents_pct(e.test["specimen"])) for e in walls)
+        given["the dry density"] = all(entry.result["dry_density_g_cm3"] for entry in walls)
     return ", ".join(name for name, value in given.items() if not value)
 
 

@@ -93,7 +93,8 @@ def _identity(entries: Sequence[Entry], job: Job) -> specimen.Pairs:
         "Project": names("project") or UNKNOWN,
         "Location": names("location") or UNKNOWN,
         "Dates received": period(values("received")) or NOT_GIVEN,
-        "Dates tested": period(sorted(day for entry in entries for day in specimen.days(entry))) or "not known",
+        "Dates tested": period(sorted(day for entry in entries for day in specimen.days(entry)))
+        or "not known",
         "Date issued": day(job.issue["date"]) if job.issue else "not yet issued",
         "Water used": names("water", job.lab.get("water", "")) or NOT_GIVEN,
         "Description": names("description") if len(values("description", UNKNOWN)) == 1 else "",

@@ -26,6 +26,7 @@ def parameters(element):
 def test_every_kind_of_test_is_valid(desk):
     for sheet in (*(path.stem for path in SHEETS.glob("*.csv")), SERIES):
         desk.save(sheet)
+    desk.run("reduce", *SHEETS.with_name("flexible-wall").glob("*.csv"), "--save")
     save_tests(desk, liner(k_max_cm_s=1e-7), liner(intervals=1, b_value=None, sample="\x01\uffff"))
     with Archive(desk.folder / "archive") as archive:
         entries = [archive.get(test["id"]) for test in archive.find()]
