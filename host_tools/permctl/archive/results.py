@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple, cast
 
 from permctl.archive import release1
+from permctl.archive.laminar import from_laminar_part
 from permctl.archive.specification import judge
 from permctl.archive.types import FullResult, Terms
 from permctl.archive.weighing import weighed
@@ -34,7 +35,9 @@ class Worked(NamedTuple):
 
 
 def evaluate(test: SoilTest) -> Result:
-    return flexible_wall.evaluate(test) if "flexible_wall" in test else rigid_wall.evaluate(test)
+    if "flexible_wall" in test:
+        return flexible_wall.evaluate(test)
+    return from_laminar_part(test, rigid_wall.evaluate(test))
 
 
 def result_of(test: SoilTest) -> FullResult:
