@@ -54,7 +54,8 @@ _UNITS = {
 
 def ags_bytes(entries: Sequence[Entry], lab: Lab, client: str, warn: Callable[[str], None]) -> bytes:
     of_lab = {"PTST_LAB": lab.get("name"), "PTST_CRED": lab.get("accreditation")}
-    tests = [_sample_keys(entry) | ptst_row(entry, lab.get("water", "")) | of_lab for entry in entries]
+    usual = lab.get("water", ""), lab.get("standard", "")
+    tests = [_sample_keys(entry) | ptst_row(entry, *usual) | of_lab for entry in entries]
     client = client or _shared(entries, "client")
     rows: dict[str, list[Row]] = {
         "PROJ": [_project(entries, warn) | {"PROJ_LOC": _shared(entries, "location"), "PROJ_CLNT": client}],

@@ -53,6 +53,7 @@ _NOT_XML = re.compile("[\ufffe\uffff]")
 
 def diggs_bytes(entries: Sequence[Entry], lab: Lab, client: str) -> bytes:
     rows = [tables.result_row(entry) for entry in entries]
+    rows = [row | {"standard": row["standard"] or lab.get("standard")} for row in rows]
     projects = {_project_id(row): row for row in rows}
     samples = {_sample_id(row): row for row in rows}
     root = _node(

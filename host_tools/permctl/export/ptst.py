@@ -39,7 +39,7 @@ _CONDITIONS_IN_WORDS = {
 _UNCORRECTED = "k is at test temperature, NOT corrected to a reference temperature"
 
 
-def ptst_row(entry: Entry, usual_water: str) -> Row:
+def ptst_row(entry: Entry, usual_water: str, usual_standard: str = "") -> Row:
     result, specimen = entry.result, entry.test["specimen"]
     used = [row for row in result["determinations"] if row["used"]]
     method, permeameter = _METHODS.get(result["method"] or "", (None, None))
@@ -49,6 +49,7 @@ def ptst_row(entry: Entry, usual_water: str) -> Row:
         conditions(entry),
         water_contents_pct(specimen),
     )
+    standard = result["standard"] or usual_standard
     marks = ["simulated"] * entry.simulated + ["signed"] * bool(result["signed"])
     return {
         "SPEC_REF": specimen.get("number"),
@@ -68,8 +69,7 @@ def ptst_row(entry: Entry, usual_water: str) -> Row:
         "PTST_TYPE": method,
         "PTST_CELL": _CELLS.get("chamber" if wall else specimen.get("cell", ""), permeameter),
         "PTST_REM": "; ".join(_about_k(entry) + _about_the_test(entry, under)),
-        "PTST_METH": "Modelled on EM 1110-2-1906, Appendix VII"
-        + f"; ordered as {result['standard']}" * bool(result["standard"]),
+        "PTST_METH": "Modelled on EM 1110-2-1906, Appendix VII" + f"; ordered as {standard}" * bool(standard),
         "TEST_STAT": ", ".join([result["status"], *marks]),
         "PTST_DEV": "; ".join(_deviations(entry)),
         "PTST_WCF": _per_cent(after_pct),

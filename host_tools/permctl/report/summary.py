@@ -13,7 +13,7 @@ from permctl.quantities import state
 from permctl.quantities.moisture import water_contents_pct
 from permctl.quantities.report_units import KPA_PER_PSI, UNITS
 from permctl.quantities.text import plain
-from permctl.report import conformity, findings, method, provenance, reasons, specimen, standing
+from permctl.report import conformity, findings, method, provenance, specimen, standing
 from permctl.report.axes import INK, LIMIT, TONES, finish, label_log_axis, new_axes
 from permctl.report.model import Block, Job, Options, Plot, Plots, Section, Sheet, Table, Text
 from permctl.report.words import (
@@ -46,7 +46,7 @@ def summary_sheet(tests: Sequence[Entry], job: Job) -> Sheet:
     chart = _chart(entries, units)
     found: list[Block] = [*conformity.of_several(entries, units), *([Plots([chart])] if chart else [])]
     doubts = once_each(entries, lambda entry: _doubts(entry, job))
-    notes = [Text(text.words, who + text.lead) for who, text in doubts]
+    notes = [Text(text.words, (who + text.lead).strip()) for who, text in doubts]
     deviations = [who + words for who, words in once_each(entries, findings.deviations)]
     key = (
         "The test's quality says whether k can be relied on, and not whether the soil is suitable. "
@@ -102,7 +102,7 @@ def _identity(entries: Sequence[Entry], job: Job) -> specimen.Pairs:
 
 
 def _doubts(entry: Entry, job: Job) -> Iterator[Text | None]:
-    yield from reasons.for_client(entry.result["flags"])
+    yield from findings.doubts(entry, job.options.units)
     if not entry.test.get("finished", True):
         yield Text("The rig's record has no end yet.", lead="Still running.")
     yield provenance.calibration_warning(entry, job.lab)
