@@ -89,6 +89,7 @@ def test_saturation_storage_and_a_depth_of_zero(tmp_path):
     ]
 
 
+@pytest.mark.usefixtures("without_plots")
 def test_every_export_says_which_results_are_signed(desk):
     signed, amended, _ = desk.save(SERIES)
     for test_id in (amended, signed):

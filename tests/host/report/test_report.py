@@ -32,6 +32,7 @@ def test_html_is_one_file_and_users_text_stays_text(desk):
 
 
 @pytest.mark.parametrize(("paper", "points"), [("a4", (595, 842)), ("Letter", (612, 792))])
+@pytest.mark.usefixtures("without_plots")
 def test_a_pdf_has_its_paper_and_users_text_stays_text(desk, paper, points):
     path = desk.write("report", "r.pdf", desk.save(SERIES)[0], "--paper", paper)
     box = PdfReader(path).pages[0].mediabox
@@ -52,6 +53,7 @@ def test_other_kinds_of_test_show_every_reading(desk, sheet, expected):
     assert [words for words in expected if words not in text] == []
 
 
+@pytest.mark.usefixtures("without_plots")
 def test_corrections_are_shown_with_the_original(desk):
     test_id = desk.save(SERIES)[0]
     desk.run("correct", test_id, "--length", 18.7, "--reason", "Mistyped")
@@ -61,12 +63,14 @@ def test_corrections_are_shown_with_the_original(desk):
     assert "Determination 1 left out Spilled No result" in text
 
 
+@pytest.mark.usefixtures("without_plots")
 def test_k_is_read_from_the_line_through_several_void_ratios(desk):
     text = report(desk, "r.html", desk.save(SERIES)[0], "--void-ratio", 0.55)
     assert "at e = 0.550: 1.8 × 10⁻² cm/s" in text  # the geometric mean of 0.0125 and 0.025
     assert "outside the void ratios" not in text
 
 
+@pytest.mark.usefixtures("without_plots")
 def test_one_void_ratio_is_scaled_and_unnamed_soils_are_not_mixed(desk):
     header = "length_cm,area_cm2,dry_mass_g,gs,head_cm,volume_ml,time_s,temp_c\n"
     desk.save(header + "15,40,1000,2.65,15,900,100,20\n")
@@ -77,6 +81,7 @@ def test_one_void_ratio_is_scaled_and_unnamed_soils_are_not_mixed(desk):
     assert scaled(1, 0.5, 1) == pytest.approx((3, 4, 6))
 
 
+@pytest.mark.usefixtures("without_plots")
 def test_an_estimate_needs_a_void_ratio(desk):
     words = "report", *desk.save("cooling"), "--void-ratio", 0.6, "--out", desk.folder / "r.pdf"
     assert "dry mass and Gs" in desk.refusal(*words)
@@ -112,6 +117,7 @@ def test_a_drainage_sands_series_has_relative_density_and_velocity(desk):
     assert "Velocity against gradient" in text
 
 
+@pytest.mark.usefixtures("without_plots")
 def test_a_series_of_rig_tests_keeps_its_reference_temperature():
     specimen, apparatus = rig_entry().test["specimen"], {"standpipe_area_cm2": 0.2, "ref_temp_c": 10}
     loose, dense, wider = (
@@ -123,6 +129,7 @@ def test_a_series_of_rig_tests_keeps_its_reference_temperature():
     assert "Series" not in words_in(render([loose, wider], "html"))
 
 
+@pytest.mark.usefixtures("without_plots")
 def test_tests_of_different_samples_get_pages_of_their_own(desk):
     ids = desk.save(SERIES)[:2]
     desk.run("correct", ids[1], "--sample", "S5", "--reason", "Mistyped")
@@ -175,6 +182,7 @@ def test_burettes_are_plotted_against_each_other(desk):
     assert "Back pressure 300.0 kPa" in text
 
 
+@pytest.mark.usefixtures("without_plots")
 def test_json_names_the_file_and_the_whole_id(desk):
     (test_id,), path = desk.save("funnel"), desk.folder / "r.html"
     assert desk.json("report", test_id[:5], "--out", path) == {"out": str(path), "ids": [test_id]}

@@ -1,7 +1,0 @@
-import pytest
-
-
-@pytest.fixture
-def without_plots(monkeypatch):
-    """For tests of a report's words, in which drawing would take most of the time."""
-    monkeypatch.setattr("permctl.report.plots.of_test", lambda *_: [])
