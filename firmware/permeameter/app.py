@@ -11,7 +11,7 @@ from micropython import kbd_intr
 from .board import Board
 from .control.activities import QUICK_MS
 from .control.clock import Clock
-from .hints import Steps
+from .hints import Any, Steps
 from .panel import menus
 from .panel.buttons import SETTLE_MS
 from .panel.station import Station
@@ -22,6 +22,8 @@ _CTRL_C = 3
 _NAPS_A_POLL = 5
 _TURN_MS = 12  # a row to the display, a few bytes to the host, or one command
 _STARVED_MS = 500
+_DOZE_MS = 1000  # a nap while the buttons remember a press; the host waits longer than this for an answer
+_AWAKE_MS = 2000  # after the host was last heard
 _COLLECTION_MS = 26
 _TURNS_A_COLLECTION = 24  # a pass or a turn leaves a kilobyte or two of garbage
 _MOST_CRASHES = 3
@@ -35,10 +37,30 @@ class App:
         self.station = Station(self._board, Clock())
         self._link = Link(self.station.journal, self.station)
         self._shielded = False
-        self._turns = self._listened_ms = 0
+        self._turns = self._listened_ms = self._heard_ms = 0
         self._crashes_ms: list[int] = []
-        self._close_unfinished("watchdog" if machine.reset_cause() == machine.WDT_RESET else "power_cut")
+        self._begin("watchdog" if machine.reset_cause() == machine.WDT_RESET else "power_cut")
+
+    def _begin(self, fault: str, detail: str = "") -> bool:
+        """Makes the loop's task. `fault` is what cut short any test that is open; False if none is."""
+        self._is_bench = self.station.config.settings["rig"] == "flexwall"
+        if self._is_bench:
+            self._task = self._run_bench(fault)
+            return False
         self._task = menus.home(self.station, self._run_job)
+        return self._close_unfinished(fault, detail)
+
+    def _run_bench(self, fault: str) -> Steps[None]:
+        def job(cell: Any, name: str) -> Steps[None]:
+            with unloaded_afterwards():  # its code lives on in the task, and goes with it
+                from .calibrate.flexwall import run
+
+                return run(self.station, cell, name)
+
+        with unloaded_afterwards():
+            from .methods.flexwall_task import run
+
+            yield from run(self.station, fault, job)
 
     def _run_job(self, name: str) -> Steps[None]:
         with unloaded_afterwards():
@@ -78,9 +100,12 @@ class App:
         station = self.station
         rig, panel = station.rig, station.panel
         self._watchdog.feed()
-        rig.sample()
+        if self._is_bench != (station.config.settings["rig"] == "flexwall"):
+            self._task.close()
+            self._begin("stopped")
+        (station.bench or rig).sample()
         panel.poll(rig.clock_ms())
-        if panel.key == "stop" and rig.working:
+        if panel.key == "stop" and rig.working and not station.bench:
             rig.stop_asked, panel.key = True, None
         next(self._task)
         gc.threshold(-1)  # any code that the task needed has been loaded
@@ -105,11 +130,15 @@ class App:
             elif self._take_turn(now_ms, due_ms):
                 self._turns += 1
                 sleep_ms(1)
+            elif buttons.remembers and now_ms - self._heard_ms > _AWAKE_MS:
+                sleep_ms(max(0, min(due_ms - now_ms, _DOZE_MS)))
             else:
                 left_ms = min(due_ms - now_ms, _NAPS_A_POLL * QUICK_MS)
                 while left_ms > 0 and not buttons.stirred:
                     sleep_ms(QUICK_MS if left_ms > QUICK_MS else left_ms)
                     left_ms -= QUICK_MS
+            if pace_ms > _DOZE_MS:
+                self._watchdog.feed()
             now_ms = clock_ms()
             if now_ms >= due_ms or buttons.stirred:
                 return
@@ -123,7 +152,10 @@ class App:
         if drew and not starved:
             return True
         self._listened_ms = now_ms
-        return self._link.poll(self.station.rig.calm) or drew
+        if not self._link.poll(self.station.rig.calm):
+            return drew
+        self._heard_ms = now_ms
+        return True
 
     def _recover(self, fault: str, error: BaseException) -> None:
         station = self.station
@@ -133,11 +165,10 @@ class App:
         trace = io.StringIO()
         sys.print_exception(error, trace)
         detail = trace.getvalue()[-600:]
-        if not self._close_unfinished(fault, detail) and fault == "crash":
+        if not self._begin(fault, detail) and fault == "crash":
             station.journal.append("event", {"what": "crash", "detail": detail})
             station.journal.flush()
         now_ms = station.rig.clock_ms()
         self._crashes_ms = [ms for ms in self._crashes_ms if now_ms - ms < _CRASH_MEMORY_MS] + [now_ms]
         if len(self._crashes_ms) > _MOST_CRASHES:
             machine.reset()
-        self._task = menus.home(station, self._run_job)

@@ -41,6 +41,13 @@ FLAGS = {
     ),
     "not_finished": ("Not finished", "k is provisional until the test meets its criteria. Keep reading."),
     "low_b": ("B is too low", "Air makes k read low. Raise the back pressure, and check B again."),
+    "pressure_lost": (
+        "Pressure was lost",
+        "The specimen may have swelled, and air may have come out. Check the air supply, and test again.",
+    ),
+    "overstressed": ("Stress was too high", "It passed that of consolidation, which makes k read low."),
+    "tube_ran_out": ("A tube ran out", "Air may have reached the specimen. Reset the levels when asked."),
+    "valve_shut": ("A valve is shut", "One tube does not move. Open both valves, or clear its line."),
     "impossible_density": (
         "Impossible density",
         "The solids would not fit in the specimen. Check its dry mass, Gs and size.",
@@ -120,6 +127,10 @@ FAULTS = {
     "tap_unplugged": (
         "A tap is silent",
         "Check the sensors on the taps and the TCA9548A, or set Taps to no.",
+    ),
+    "sensor_unplugged": (
+        "A sensor is silent",
+        "Check the cables of that cell's switch and its five sensors.",
     ),
     "head_unsteady": ("Head will not hold", "Check the pump, the fill valve and the dump valve."),
     "temp_unplugged": ("Probe is silent", "Check the DS18B20's wires and its pull-up resistor."),

@@ -38,6 +38,9 @@ class Specimen(TypedDict, total=False):
     load_kpa: float
     dial_mm: float  # how much shorter the specimen has become under its load
     air_kpa: float  # air pressure added to the standpipe
+    stress_kpa: float  # flexible wall on the board: the effective stress to consolidate to
+    next_stress_kpa: float  # a higher one, for a second test
+    cell_number: int  # which of the bench's cells held it
 
     # These are entered only on the host.
     client: str
@@ -94,8 +97,12 @@ class Settings(TypedDict):
     sr_target_pct: int  # the degree of saturation that a specimen should have
     altitude_m: int
     inlet_valve: str  # yes or no
+    tube_cm2: float  # flexible wall: the area of a tube that has no calibration
+    step_kpa: int  # flexible wall: each rise in back pressure
+    first_b_kpa: int  # flexible wall: the back pressure at which B is first checked
+    top_kpa: int  # flexible wall: the most that the air supply gives
     buzzer: str  # on or off
-    rig: str  # full, or kit: sensors alone, on a permeameter that a person works
+    rig: str  # full; kit: sensors alone, on a permeameter that a person works; or flexwall
 
 
 class Part(TypedDict, total=False):
@@ -112,6 +119,11 @@ class Part(TypedDict, total=False):
     b: float  # empty cell: a flow of q ml/s loses b q + c q^2 cm of head
     c: float
     ml_per_cm: float  # blank: what the empty cell takes up in a squeeze
+    inflow_cm2: float  # flexible-wall cell: each tube's area
+    outflow_cm2: float
+    inflow_span: float  # the true change in its level over the indicated one
+    outflow_span: float
+    pore_span: float  # the cell gauge's rise over the pore gauge's
     points: list[list[float]]  # the raw readings, as the part's module in `calibrate` describes them
     reference: str  # what it was calibrated against: which mass, which thermometer
     unix_s: int | None  # when it was made, if the rig knew the time
@@ -288,6 +300,7 @@ class FlexibleSetup(TypedDict, total=False):
     u_head_cm: float  # the part of the head's error that every reading shares
     u_scale: float  # relative: the calibration of the burettes or the pump
     u_volume_ml: float  # of each interval's water, from the graduations
+    storage_factor: float  # on the board: each `volume_ml` over the mean of its two flows
     gauge_kpa: float  # for the record: each gauge is good to plus or minus this
     criteria: Criteria  # those that differ from the usual
 
@@ -419,6 +432,7 @@ class SoilTest(TypedDict, total=False):
     apparatus: Apparatus
     firmware: str  # its version
     readings: list[Reading]
+    intervals: list[Reading]  # end record of a flexible-wall test: its readings
     partial: Reading | None  # a slow fall so far, in case the power fails
     checks: Checks
     prepared: str  # flush, soak or none
@@ -465,6 +479,7 @@ class Status(TypedDict, total=False):
     elapsed_s: int | None
     fault: str | None
     prompt: str | None
+    cells: list[Json]  # on a flexible-wall bench (docs/flexible-wall-board.md)
     outputs: list[str]  # those that are on
     screen: list[str]
     inverted: list[int]  # the numbers of the highlighted rows

@@ -2,6 +2,7 @@
 
 from permctl.archive import result_of
 from tests.flexible_wall import liner
+from tests.flexwall_log import flowing, spoilt
 from tests.messages.causes import Cause
 
 
@@ -14,7 +15,22 @@ def cause(label, harmless=False, setup=None, notes=(), **given):
     return [Cause(label, result, is_harmless=harmless)]
 
 
+def on_the_board(label, make_log):
+    return [Cause(label, lambda: result_of(make_log().analysis.test()))]
+
+
+def never_opened():
+    return flowing().permeate(4, 0, 5e-5).ask("open", "permeating").ask("levels").permeate(4, 0, 5e-5)
+
+
 CAUSES = {
+    "pressure_lost": on_the_board(
+        "the air fades", lambda: spoilt(flowing().permeate(1), cell_kpa=160, inflow_kpa=145, outflow_kpa=141)
+    ),
+    "overstressed": on_the_board("the cell's knob is knocked", lambda: spoilt(flowing(), cell_kpa=380)),
+    "tube_ran_out": on_the_board("nobody resets the levels", lambda: flowing().permeate(30, 1e-6)),
+    "valve_shut": on_the_board("the outflow tube stands still", never_opened),
+    "sensor_unplugged": on_the_board("a cable is pulled", lambda: flowing().lose_a_sensor()),
     "not_finished": cause("the second morning", intervals=2),
     "low_b": cause("B is 0.62", b_value=0.62),
     "membrane_leak": cause("cell water joins the outflow", leak_ml_s=1.5e-5),

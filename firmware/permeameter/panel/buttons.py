@@ -2,6 +2,8 @@
 
 from machine import Pin
 
+from ..hints import Callable
+
 SETTLE_MS = 15
 _FIRST_REPEAT_MS = 500
 _REPEAT_MS = 120
@@ -17,11 +19,18 @@ class Buttons:
         self.held: str | None = None
         self._seen: str | None = None
         self._seen_ms = self._repeat_ms = 0
-        for pin in pins.values():
-            pin.irq(self._stir, Pin.IRQ_FALLING)
+        self.remembers = False  # an edge counts too: the loop naps for longer than a press, and no pump runs
+        self._edge: str | None = None
+        for name, pin in self._pins:
+            pin.irq(self._stirrer(name), Pin.IRQ_FALLING)
 
-    def _stir(self, _: Pin) -> None:
-        self.stirred = True
+    def _stirrer(self, name: str) -> "Callable[[Pin], None]":
+        def stir(_: Pin) -> None:
+            self.stirred = True
+            if self.remembers and not self.held:
+                self._edge = name
+
+        return stir
 
     @property
     def unsettled(self) -> bool:
@@ -37,10 +46,13 @@ class Buttons:
             if not pin.value():
                 down = name
                 break
+        if self._edge and not down:
+            edge, self._edge, self._seen = self._edge, None, None
+            return edge
         if down != self._seen:
             self._seen, self._seen_ms = down, now_ms
         elif down != self.held and now_ms - self._seen_ms >= SETTLE_MS:
-            self.held, self._repeat_ms = down, now_ms + _FIRST_REPEAT_MS
+            self.held, self._repeat_ms, self._edge = down, now_ms + _FIRST_REPEAT_MS, None
             return down
         elif down == self.held and down in _REPEATING and now_ms >= self._repeat_ms:
             self._repeat_ms = now_ms + _REPEAT_MS

@@ -5,7 +5,7 @@ from . import forms
 from .screen import wrap
 from .station import Station
 
-_ANSWERS = (("Automatic rig", "full"), ("Kit", "kit"))
+_ANSWERS = (("Automatic rig", "full"), ("Kit", "kit"), ("Flexible wall", "flexwall"))
 _TEXT = "The kit has no pump or valves. You can change this later under Settings."
 
 
@@ -14,7 +14,7 @@ def ask_which_rig(station: Station) -> Steps[None]:
     panel, config = station.panel, station.config
     has_floats = not all([station.rig.is_tripped(name) for name in ("sump_low", "funnel_high")])
     labels = [label for label, _ in _ANSWERS]
-    dialogue = panel.choose(lambda: "WHICH RIG IS THIS?", labels, 0 if has_floats else 1, wrap(_TEXT) + [""])
+    dialogue = panel.choose(lambda: "WHICH RIG IS THIS?", labels, 0 if has_floats else 1, wrap(_TEXT))
     panel.prompt = "Which rig is this?"
     try:
         while config.is_new:

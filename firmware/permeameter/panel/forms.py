@@ -32,6 +32,7 @@ def _row(field: fields.Field, value: Any) -> str:
 
 def _form(station: Station, group: str, names: Sequence[str], more: Sequence[str] = ()) -> Steps[None]:
     values, index = station.config.groups[group], 0
+    names = fields.of_rig(names, bool(station.bench))
     known = dict(fields.SPECIMEN if group == "specimen" else fields.SETTINGS)
     while True:
         rows = [_row(known[name], values[name]) for name in names] + list(more)
@@ -83,7 +84,7 @@ def packing_doubt(specimen: Specimen) -> str:
 def store(station: Station, group: str, values: "dict[str, Any]") -> Steps[bool]:
     """False, once the panel has said why, if the values were not kept."""
     try:
-        station.configure({group: values})
+        station.configure({group: values}, station.config.cell)
         return True
     except ValueError as error:
         yield from station.panel.tell("REFUSED", str(error))

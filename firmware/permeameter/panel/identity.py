@@ -27,7 +27,7 @@ def confirm(station: Station) -> Steps[bool]:
     while True:
         try:
             answers = ("Same specimen", "New specimen")
-            is_new = _is_renamed(station.config.entered()) or not station.journal.last_test
+            is_new = _is_renamed(station.config.entered()) or not station.config.last_test()
             if not (yield from _ask(station, "SAME OR NEW SPECIMEN?", _card(station), answers, is_new)):
                 return True
             changes = yield from _leave_the_last_behind(station)
@@ -125,7 +125,7 @@ def _leave_the_last_behind(station: Station) -> Steps[Json]:
         yield from ask_to_keep("DRY MASS", recall("dry_mass_g"), ["dry_mass_g"])
     if "dial_mm" not in entered:
         forget(inherited("dial_mm"))
-    if station.journal.last_test and not ("number" in entered and _is_renamed(entered)):
+    if station.config.last_test() and not ("number" in entered and _is_renamed(entered)):
         changes["number"] = _next_number(str(specimen["number"]))
     return changes
 

@@ -42,6 +42,10 @@ def _open(station: Station, entry: str, run: "Callable[[str], Steps[None]]") -> 
         return _start(station, run)
     if entry in ("Calibrate", "Tools"):
         return run(entry.lower())
+    return form(station, entry)
+
+
+def form(station: Station, entry: str) -> Steps[None]:
     if entry == "Results":
         from . import results
 
@@ -68,21 +72,27 @@ def _heading(station: Station) -> str:
     return spread("PERMEAMETER", "" if temp_c is None else "%.1f °C" % temp_c)
 
 
-def _start(station: Station, run: "Callable[[str], Steps[None]]") -> Steps[None]:
+def may_start(station: Station) -> Steps[bool]:
+    """Once the operator has confirmed the specimen, and there is room for its records."""
     journal, panel = station.journal, station.panel
     if not (yield from _confirm(station)):
-        return
+        return False
     while not journal.make_room():
         oldest = journal.oldest_tests()
         if not oldest:
             yield from panel.tell("CANNOT START", "%s. %s" % describe("flash_full"))
-            return
+            return False
         choices = ["Keep; pull them first", "Delete tests %d-%d" % (oldest[0], oldest[-1])]
         if not (yield from panel.choose(lambda: "FULL, AND NOT PULLED", choices)):
-            return
+            return False
         journal.drop_oldest()
-    yield from run("test")
-    yield from _acknowledge(station)
+    return True
+
+
+def _start(station: Station, run: "Callable[[str], Steps[None]]") -> Steps[None]:
+    if (yield from may_start(station)):
+        yield from run("test")
+        yield from _acknowledge(station)
 
 
 def _acknowledge(station: Station) -> Steps[None]:

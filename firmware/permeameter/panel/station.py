@@ -11,6 +11,7 @@ from .front import Panel
 from .words import has_fault
 
 if TYPE_CHECKING:
+    from ..control.flexwall import Bench
     from ..control.works import Works
 
 _UNKNOWN = "stage phase test method flow_ml_s sr k20_cm_s u95_cm_s progress left_s elapsed_s fault"
@@ -19,11 +20,12 @@ _UNKNOWN = "stage phase test method flow_ml_s sr k20_cm_s u95_cm_s progress left
 class Station:
     def __init__(self, board: Board, clock: Clock) -> None:
         self.journal = Journal(clock.read_ms)
-        self._clock_bus = board.panel_bus
+        self.board = board
         self.journal.time.start(self._read_clock_chip, self._set_clock_chip)
         self.config = Config(self.journal)
         self.rig = Rig(board, clock, self.config)
         self.panel = Panel(board, self.config.settings)
+        self.bench: Bench | None = None  # while the rig is a flexible-wall bench
         self.progress: Callable[[], Status] | None = None  # of the test that is running
         self.unseen: tuple[int, SoilTest] | None = None  # a test's number and end, until acknowledged
 
@@ -60,26 +62,31 @@ class Station:
         with unloaded_afterwards():
             from ..drivers import ds3231
 
-            return ds3231.read_unix_s(self._clock_bus)
+            return ds3231.read_unix_s(self.board.panel_bus)
 
     def _set_clock_chip(self, unix_s: int) -> None:
         with unloaded_afterwards():
             from ..drivers import ds3231
 
-            ds3231.set_unix_s(self._clock_bus, unix_s)
+            ds3231.set_unix_s(self.board.panel_bus, unix_s)
 
-    def stop(self) -> None:
-        self.rig.stop_asked = self.rig.working
+    def stop(self, cell: int = 0) -> None:
+        if self.bench:
+            self.bench.stop(cell)
+            self.panel.buttons.stirred = True  # which brings the next pass on at once
+        else:
+            self.rig.stop_asked = self.rig.working
 
-    def configuration(self) -> Configuration:
-        return cast(Configuration, self.config.groups)
+    def configuration(self, cell: int = 1) -> Configuration:
+        return cast(Configuration, dict(self.config.groups, specimen=self.config.specimen_of(cell)))
 
-    def configure(self, changes: Json) -> None:
+    def configure(self, changes: Json, cell: int = 1) -> None:
         """Raises ValueError with the reason, or OSError if flash is full."""
-        if self.rig.working:
+        if self.rig.working and (not self.bench or self.bench.is_using(changes, cell)):
             raise ValueError("the rig is running a test: wait for it, or press Stop")
-        self.config.change(changes)
-        self.rig.take_calibration()
+        self.config.change(changes, cell)
+        if not self.bench:
+            self.rig.take_calibration()
         if "calibration" in changes:
             self.journal.append("event", {"what": "calibration", "parts": changes["calibration"]})
             self.journal.flush()

@@ -61,7 +61,11 @@ def result(end: SoilTest) -> list[str]:
         k, u95_pct = result["k_ref_cm_s"] or result["k_t_cm_s"], result["u95_pct"] or 0
         lines.append(_k_row("k%d" % ref_c if k20 else "kT", k, k * u95_pct / 100, units))
         lines.append(spread("95 % interval", "±%.1f %%" % u95_pct))
-    if result["k_t_cm_s"]:
+    wall = result.get("flexible_wall")
+    if wall:
+        lines.append(_amount("B", wall["b_value"], "%.2f"))
+        lines.append(_amount("Eff. stress", wall["effective_stress_kpa"], "%.0f kPa"))
+    elif result["k_t_cm_s"]:
         lines.append(spread("Sr", saturation(result)))
     lines += ["!" + describe(name)[0] for name in result["flags"]]
     if result["flags"]:

@@ -16,6 +16,9 @@ def assemble(records: "Iterator[tuple[str, Json]] | Sequence[tuple[str, Json]]")
             test.update(cast(SoilTest, body))
             test["finished"] = kind == "end"
     test["board_result"] = test.pop("result", None)
+    if "intervals" in test:  # under a name of their own, since older hosts would take them for falls
+        test["readings"] = test.pop("intervals")
+        test["reading_count"] = len(test["readings"])
     if test["readings"]:
         test["method"] = "falling_head" if "h0_cm" in test["readings"][0] else "constant_head"
     elif not test.get("method"):

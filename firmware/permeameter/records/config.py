@@ -28,30 +28,61 @@ def _check(group: str, values: Any) -> None:
 class Config:
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
-        self.specimen = cast(Specimen, fields.defaults(fields.SPECIMEN))
         self.settings = cast(Settings, fields.defaults(fields.SETTINGS))
         self.calibration: Calibration = {}
-        # The same three, for forms and commands, which get a value's name as text.
-        self.groups: Json = {"specimen": self.specimen, "settings": self.settings}
-        self.groups["calibration"] = self.calibration
-        self._entered: Json = {}
+        # These and the specimen, for forms and commands, which get a value's name as text.
+        self.groups: Json = {"settings": self.settings, "calibration": self.calibration}
         self.is_new = not journal.last_test  # nothing has been entered, calibrated or tested on this board
         for group, values in self.groups.items():
-            stored = store.load(group) or {}
-            self.is_new = self.is_new and not stored
-            if isinstance(stored.get("entered"), dict):
-                self._entered = stored["entered"]
-            for name, value in stored.items():
-                try:
-                    _check(group, {name: value})
-                    values[name] = value
-                except ValueError:
-                    pass  # one value that this firmware cannot use must not cost the others
+            self._load(group, group, values)
+        self._cells: dict[int, tuple[Specimen, Json]] = {}
+        self.select(1)
 
-    def change(self, changes: Json) -> None:
+    def _load(self, group: str, file: str, values: Json) -> Json:
+        stored = store.load(file) or {}
+        self.is_new = self.is_new and not stored
+        for name, value in stored.items():
+            try:
+                _check(group, {name: value})
+                values[name] = value
+            except ValueError:
+                pass  # one value that this firmware cannot use must not cost the others
+        return stored
+
+    def select(self, cell: int) -> None:
+        """Makes `specimen` that of this cell. Only the flexible-wall bench has more than one."""
+        self.cell, self._file = cell, "specimen%s" % (cell if cell > 1 else "")
+        if cell not in self._cells:
+            values = dict(fields.defaults(fields.SPECIMEN), number=cell)
+            entered = self._load("specimen", self._file, values).get("entered")
+            self._cells[cell] = cast(Specimen, values), entered if isinstance(entered, dict) else {}
+        self.specimen, self._entered = self._cells[cell]
+        self.groups["specimen"] = self.specimen
+
+    def specimen_of(self, cell: int) -> Specimen:
+        self._check_cell(cell, self.settings)
+        before = self.cell
+        self.select(cell)
+        self.select(before)
+        return self._cells[cell][0]
+
+    def _check_cell(self, cell: int, settings: Any) -> None:
+        if cell > 1 and settings.get("rig", self.settings["rig"]) != "flexwall":
+            raise ValueError("only a flexible-wall bench has several cells")
+
+    def change(self, changes: Json, cell: int = 1) -> None:
         """New values by group. Raises ValueError with nothing changed, or OSError if flash is full."""
         for group, values in changes.items():
             _check(group, values)
+        self._check_cell(cell, changes.get("settings", {}))
+        before = self.cell
+        self.select(cell)
+        try:
+            self._change(changes)
+        finally:
+            self.select(before)
+
+    def _change(self, changes: Json) -> None:
         merged = {group: dict(self.groups[group]) for group in changes}
         for group, values in changes.items():
             merged[group].update(values)
@@ -65,9 +96,19 @@ class Config:
             self.groups[group].update(values)
         self.is_new = False
 
+    def last_test(self) -> int:
+        """The number of the last test in this cell, or 0."""
+        last: int = self._entered.get("test", 0)
+        return last if self.settings["rig"] == "flexwall" else self._journal.last_test
+
+    def note_test(self, number: int) -> None:
+        """That this cell's specimen has gone into a test. Raises OSError if flash is full."""
+        self._entered["test"] = number
+        self._journal.save(self._file, dict(self.specimen, entered=self._entered))
+
     def entered(self) -> "dict[str, bool]":
         """The specimen's values that were given since the last test began, and whether each was changed."""
-        is_current = self._entered.get("after_test") == self._journal.last_test
+        is_current = self._entered.get("after_test") == self.last_test()
         return dict(self._entered.get("changed", {})) if is_current else {}
 
     def _save_specimen(self, values: Json, given: Json) -> None:
@@ -76,9 +117,9 @@ class Config:
         for name, value in given.items():
             changed[name] = changed.get(name, False) or value != self.groups["specimen"][name]
         if values != self.groups["specimen"] or changed != self.entered():
-            entered = {"after_test": self._journal.last_test, "changed": changed}
-            self._journal.save("specimen", dict(values, entered=entered))
-            self._entered = entered
+            entered = dict(self._entered, after_test=self.last_test(), changed=changed)
+            self._journal.save(self._file, dict(values, entered=entered))
+            self._entered.update(entered)
 
     def part(self, name: str) -> Part:
         """A part's calibration, or its nominal values."""

@@ -84,6 +84,8 @@ SPECIMEN = [
     ("load_kpa", Field("Load", 0, "kPa", (1, 9999), 0, "none")),
     ("dial_mm", Field("Dial", 0, "mm", (-20, 50), 3)),
     ("air_kpa", Field("Air", 0, "kPa", (0.1, 400), 1, "none")),
+    ("stress_kpa", Field("Stress", 35, "kPa", (15, 600))),
+    ("next_stress_kpa", Field("Next stress", 0, "kPa", (25, 600), 0, "none")),
     ("project", Field("Project", "")),
     ("boring", Field("Boring", "")),
     ("sample", Field("Sample", "")),
@@ -118,9 +120,19 @@ SETTINGS = [
     ("sr_target_pct", Field("Sr target", 95, "%", (80, 99))),
     ("altitude_m", Field("Altitude", 0, "m", (-400, 5500))),
     ("inlet_valve", Field("Inlet valve", "no", choices=("no", "yes"))),
+    ("tube_cm2", Field("Tubes", 0.283, "cm2", (0.1, 2), 3)),
+    ("step_kpa", Field("Step", 50, "kPa", (20, 100))),
+    ("first_b_kpa", Field("First B at", 300, "kPa", (50, 600))),
+    ("top_kpa", Field("Supply", 700, "kPa", (200, 700))),
     ("buzzer", Field("Buzzer", "on", choices=("on", "off"))),
-    ("rig", Field("Rig", "full", choices=("full", "kit"))),
+    ("rig", Field("Rig", "full", choices=("full", "kit", "flexwall"))),
 ]
+_FLEXWALL = "stress_kpa next_stress_kpa tube_cm2 step_kpa first_b_kpa top_kpa"
+_ANY_RIG = (
+    " number length_cm diameter_cm dry_mass_g gs max_grain_mm project boring sample depth_m description"
+)
+_ANY_RIG += " job sample_type sample_id max_gradient units ref_temp_c buzzer rig"
+CELLS = (1, 2, 3, 4)  # of the flexible-wall bench
 
 # What a part's calibration must hold, and the range that is plausible for each value.
 CALIBRATION: "dict[str, dict[str, tuple[float, float]]]" = {
@@ -132,10 +144,19 @@ CALIBRATION: "dict[str, dict[str, tuple[float, float]]]" = {
     "loss": {"b": (0, 1), "c": (0, 0.1)},
     "blank": {"ml_per_cm": (0, 0.02)},
 }
+_CELL = {name: (0.95, 1.05) for name in ("inflow_span", "outflow_span", "pore_span")}
+_CELL["inflow_cm2"] = _CELL["outflow_cm2"] = (0.1, 2)
+CALIBRATION.update({"cell%d" % cell: _CELL for cell in CELLS})
 
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, (int, float)) and not isinstance(value, bool)
+
+
+def of_rig(names: "Sequence[str]", is_flexwall: bool) -> "list[str]":
+    """Those of these specimen values and settings that have a meaning on a rigid cell, or on the bench."""
+    listed = (_FLEXWALL + _ANY_RIG if is_flexwall else _FLEXWALL).split()
+    return [name for name in names if (name in listed) == is_flexwall]
 
 
 def defaults(fields: "Sequence[tuple[str, Field]]") -> Json:
@@ -159,6 +180,8 @@ def check_specimen(specimen: Specimen) -> None:
     """Its values against each other."""
     if (length_cm(specimen) or 0) < 0.1:
         raise ValueError("the dial reading must be less than the length")
+    if 0 < specimen.get("next_stress_kpa", 0) < specimen.get("stress_kpa", 0) + 10:
+        raise ValueError("the next stress must be at least 10 kPa above the first")
 
 
 def check_calibration(parts: Any) -> None:

@@ -14,6 +14,7 @@ _WORKING_BLOCKS = 6
 _SPARE_BLOCKS = 80  # littlefs spreads wear over free blocks only
 _MAX_PENDING = 48  # records held in RAM while flash refuses them
 _RAW_KINDS = ("series", "segment")  # when flash runs short, these go before any result does
+_BESIDE = b'"beside":'
 _RESERVE = FOLDER + "/reserve"
 _STATE = FOLDER + "/state"
 
@@ -44,12 +45,12 @@ class Journal:
         self.boot: int = state.get("boot", 0)
         self.confirmed: int = state.get("confirmed", 0)
         self._stored_test = 0
-        self._open_since = 0  # the number of the start record on flash that has no end yet
+        self._open: dict[int, int] = {}  # by test, the number of each start record on flash with no end yet
         self._readings = 0
         self._may_tidy = False
         self._recover()
         self._test = self._stored_test
-        self._running = self._open_since > 0
+        self.running = sorted(self._open)  # the tests that have begun and not ended
         self.boot += 1
         self.boot_is_stored = self._state_saved = False
         self._save_state()
@@ -61,6 +62,8 @@ class Journal:
             for record in records_in(self.results.path(-1)):
                 self.results.last_seq = record.seq
                 self.boot = max(self.boot, record.boot)
+                if record.kind == "start":
+                    self._open = dict(record.body()["beside"]) if _BESIDE in record.line else {}
                 self._note_stored(record.seq, record.test, record.kind)
                 self._count(record.kind)
         if self.series.files:
@@ -74,11 +77,11 @@ class Journal:
         self._readings = 0 if kind == "start" else self._readings + (kind == "reading")
 
     def _note_stored(self, seq: int, test: int, kind: str) -> None:
-        self._stored_test = test
+        self._stored_test = max(self._stored_test, test)
         if kind == "start":
-            self._open_since = seq
+            self._open[test] = seq
         elif kind == "end":
-            self._open_since = 0
+            self._open.pop(test, 0)
             self._may_tidy = True
 
     def _save_state(self) -> None:
@@ -115,24 +118,31 @@ class Journal:
             self._may_tidy = True
             self._state_saved = False
 
-    def begin(self, body: "Json | SoilTest | Reading") -> int:
+    def begin(self, body: "Json | SoilTest | Reading", beside: bool = False) -> int:
+        """A test that runs `beside` others names them, so that the newest file tells which are open."""
+        if beside:
+            body = dict(body, beside=[item for item in self._open.items() if item[0] in self.running])
+        else:
+            self.running, self._open = [], {}
         self._test += 1
-        self._running = True
+        self.running.append(self._test)
         self.append("start", body)
         return self._test
 
-    def append(self, kind: str, body: "ClockRecord | Json | SoilTest | Reading") -> None:
+    def append(self, kind: str, body: "ClockRecord | Json | SoilTest | Reading", test: int = 0) -> None:
+        """To the newest test, unless another is named."""
+        test = test or self._test
         self._count(kind)
         if kind == "end":
-            self._running = False
+            self.running = [number for number in self.running if number != test]
             body = dict(body, reading_count=self._readings)  # so that a reader can tell a loss
         elif kind not in TEST_KINDS and kind != "segment" and len(self._pending) >= _MAX_PENDING:
             return
-        self._pending.append((self.clock_ms(), self._test, kind, wire.dump(body)))
+        self._pending.append((self.clock_ms(), test, kind, wire.dump(body)))
 
-    def flush(self) -> None:
+    def flush(self, at_leisure: bool = False) -> None:
         """Writes what waits. Never raises: what cannot be written sets `full`."""
-        if not self._open_since:
+        if at_leisure or not self._open:
             if self._may_tidy:
                 self._may_tidy = False
                 while self.confirmed and _free_blocks() < _SPARE_BLOCKS and self._free_confirmed():
@@ -160,9 +170,9 @@ class Journal:
         batch = self._pending[:count]
         lines = [wire.record_line(first + i, self.boot, *item) for i, item in enumerate(batch)]
         if segments is self.series:
-            first_test, may_cut = self._stored_test, segments.last_seq < self._open_since
+            first_test, may_cut = self._stored_test, segments.last_seq < max([0] + list(self._open.values()))
         else:
-            first_test, may_cut = self._stored_test + 1, not self._open_since
+            first_test, may_cut = self._stored_test + 1, not self._open or batch[0][2] == "start"
         while True:
             try:
                 segments.append(lines, first, first_test, may_cut)
@@ -174,18 +184,19 @@ class Journal:
             self._note_stored(first + i, test, kind)
         return True
 
-    def _has_old_series(self) -> bool:
-        return bool(self.series.files) and not 0 < self._open_since <= self.series.ends_by(0)
+    def _is_past(self, segments: Segments) -> bool:
+        """Whether its oldest file ends before every open test begins."""
+        return bool(segments.files) and all(seq > segments.ends_by(0) for seq in self._open.values())
 
     def _free_confirmed(self) -> bool:
-        if self._has_old_series() and self.series.ends_by(0) <= self.confirmed:
+        if self._is_past(self.series) and self.series.ends_by(0) <= self.confirmed:
             return self.series.drop_oldest()
         # The newest file always stays: it carries the numbering on.
         return self.results.ends_by(0) <= self.confirmed and self.drop_oldest()
 
     def _free_some(self) -> bool:
         """Deletes one file: of what the host has confirmed, else of the oldest raw series."""
-        return self._free_confirmed() or (self._has_old_series() and self.series.drop_oldest())
+        return self._free_confirmed() or (self._is_past(self.series) and self.series.drop_oldest())
 
     def save(self, name: str, value: Json) -> None:
         """As `store.save`, but old records make way for it."""
@@ -217,14 +228,14 @@ class Journal:
     def oldest_tests(self) -> "list[int]":
         """The tests that `drop_oldest` would delete."""
         files = self.results.files
-        return list(range(files[0][1], files[1][1])) if len(files) > 1 else []
+        return list(range(files[0][1], files[1][1])) if len(files) > 1 and self._is_past(self.results) else []
 
     def drop_oldest(self) -> bool:
         """With the operator's word. False if nothing more can go: other files fill the flash."""
-        return len(self.results.files) > 1 and self.results.drop_oldest()
+        return len(self.results.files) > 1 and self._is_past(self.results) and self.results.drop_oldest()
 
     def unfinished(self) -> "int | None":
-        return self._test if self._running else None
+        return self.running[-1] if self.running else None
 
     def tests(self) -> "list[int]":
         files = self.results.files
@@ -232,17 +243,24 @@ class Journal:
 
     def read_test(self, number: int, kinds: "Sequence[str]" = TEST_KINDS) -> "Iterator[tuple[str, Json]]":
         """Its records, whether or not they have reached flash: either raw kinds alone, or none of them."""
-        files = self.series if kinds[0] in _RAW_KINDS else self.results
-        holders = [index for index, file in enumerate(files.files) if file[1] <= number]
-        if holders:
-            for record in records_in(files.path(holders[-1])):
-                if record.test > number:
-                    break
-                if record.test == number and record.kind in kinds:
+        for record in self._from_start(self.series if kinds[0] in _RAW_KINDS else self.results, number):
+            if record.test == number:
+                if record.kind in kinds:
                     yield record.kind, record.body()
+                if record.kind == "end":
+                    break
+            elif record.test > number and record.kind == "start" and _BESIDE not in record.line:
+                break
         for _, test, kind, text in self._pending[:]:
             if test == number and kind in kinds:
                 yield kind, wire.parse(text.encode()) or {}
+
+    def _from_start(self, segments: Segments, number: int) -> "Iterator[wire.Record]":
+        """From the file in which a test begins. Old files may be deleted while this is being read."""
+        files = segments.files[:]
+        holders = [index for index, file in enumerate(files) if file[1] <= number]
+        for file in files[holders[-1] :] if holders else files if segments is self.series else ():
+            yield from records_in(segments.path_of(file))
 
     def segments(self, number: int) -> "Iterator[Json]":
         """A test's log, as far as it is still here."""

@@ -7,6 +7,7 @@ import machine
 from permeameter import VERSION
 from permeameter.hints import Any, Iterator, Json
 from permeameter.records import wire
+from permeameter.records.fields import CELLS
 from permeameter.records.journal import Journal
 from permeameter.records.segments import Reader
 from permeameter.records.usb import Usb
@@ -20,6 +21,15 @@ def _whole_number(body: Json, key: str) -> int:
     if not isinstance(value, int) or value < 0:
         raise ValueError(key + " must be a whole number")
     return value
+
+
+def _cell(body: Json) -> "list[int]":
+    """Takes the cell that a command names out of it, if it names one."""
+    if "cell" not in body:
+        return []
+    if _whole_number(body, "cell") not in CELLS:
+        raise ValueError("cell must be from 1 to 4")
+    return [int(body.pop("cell"))]
 
 
 class Link:
@@ -106,11 +116,12 @@ class Link:
             journal.confirm(_whole_number(body, "seq"))
             self._to_store = self._to_store or journal.unfinished() is None
         elif name == "stop":
-            rig.stop()
+            rig.stop(*_cell(body))
         elif name == "configure":
-            rig.configure(body)
+            cell = _cell(body)
+            rig.configure(body, *cell)
         elif name == "config":
-            return dict(rig.configuration())
+            return dict(rig.configuration(*_cell(body)))
         else:
             raise ValueError("no such command")
         return {}

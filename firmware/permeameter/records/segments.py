@@ -1,6 +1,7 @@
 """A run of records on flash, cut into files so that the oldest can be deleted.
 
-Several tests share a file, because littlefs gives each file whole blocks. A test never spans two.
+Several tests share a file, because littlefs gives each file whole blocks. Only a test that runs beside
+others may span two.
 """
 
 import os
@@ -87,9 +88,9 @@ class Segments:
         self.last_seq = 0
 
     def path(self, index: int) -> str:
-        return self._path(self.files[index])
+        return self.path_of(self.files[index])
 
-    def _path(self, file: "tuple[int, int]") -> str:
+    def path_of(self, file: "tuple[int, int]") -> str:
         return "%s/%s-%d-%d" % (FOLDER, self._prefix, file[0], file[1])
 
     def ends_by(self, index: int) -> int:
@@ -104,7 +105,7 @@ class Segments:
     def append(self, lines: "list[bytes]", first_seq: int, first_test: int, may_cut: bool) -> None:
         """All the lines or, with OSError, none: littlefs commits a file when it is closed."""
         new = not self.files or (may_cut and self.is_ripe())
-        path = self._path((first_seq, first_test)) if new else self.path(-1)
+        path = self.path_of((first_seq, first_test)) if new else self.path(-1)
         try:
             with open(path, "ab") as file:
                 if self._torn and not new:

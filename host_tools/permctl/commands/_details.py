@@ -3,14 +3,14 @@
 import argparse
 from collections.abc import Iterable
 
-from permctl.quantities.details import DETAILS
+from permctl.quantities.details import TYPED
 
 
 def add_specimen_options(parser: argparse.ArgumentParser, title: str, keys: Iterable[str]) -> None:
     parser.epilog = 'A value may carry its own unit: 132mm, 1.6lb. 0 or "" makes a detail unknown again.'
     group = parser.add_argument_group(title)
     for key in keys:
-        option, field, hint, _ = DETAILS[key]
+        option, field, hint, _ = TYPED[key]
         kind = field.unit.upper().replace("%", "PCT") or ("NUMBER" if field.limits else "TEXT")
         hint = ", ".join(field.choices) or hint[:1].lower() + hint[1:]
         names = [f"--{option}", *["--permeant"] * (key == "water")]
@@ -18,4 +18,4 @@ def add_specimen_options(parser: argparse.ArgumentParser, title: str, keys: Iter
 
 
 def typed_details(args: argparse.Namespace) -> dict[str, str]:
-    return {key: text for key in DETAILS if (text := getattr(args, key, None)) is not None}
+    return {key: text for key in TYPED if (text := getattr(args, key, None)) is not None}

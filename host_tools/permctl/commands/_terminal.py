@@ -4,7 +4,7 @@ import re
 import shutil
 import sys
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import compress
 from typing import TextIO
 
@@ -24,7 +24,8 @@ from permctl.quantities import details, flexible_wall, state
 from permctl.quantities.dates import date_words, duration, local_time
 from permctl.quantities.text import plain
 from permeameter.messages import describe
-from permeameter.record_types import Determination, FlexibleWall, Specimen, Status
+from permeameter.record_types import Determination, FlexibleWall, Json, Specimen, Status
+from permeameter.records.fields import CELLS
 from permeameter.soil.digits import format_k
 
 _DETERMINATION_COLUMNS = (
@@ -62,6 +63,12 @@ _WALL_CHECKS = (
     ("flow_ratio", "outflow {:.2f} of inflow"),
     ("gradient", "gradient {:.1f}"),
 )
+_CELL_FIGURES = (
+    ("flow_ratio", "outflow {:.2f} of inflow"),
+    ("b_value", "B {:.2f}"),
+    ("effective_kpa", "effective stress {:.0f} kPa"),
+    ("pore_kpa", "pore pressure {:.0f} kPa"),
+)
 _SPECIMEN_SIZES = (
     ("length_cm", "length {:.4g} cm"),
     ("area_cm2", "area {:.4g} cm2"),
@@ -97,13 +104,16 @@ def _specimen_name(specimen: Specimen | Summary) -> str:
     return " / ".join(str(name) for name in names if name)
 
 
-def summary_table(summaries: Sequence[Summary]) -> str:
-    """A column that no test has anything in is left out."""
-    rows = [["id", "specification", "date", "job", "specimen", "method", "result", "verdict on the test"]]
+def summary_table(summaries: Sequence[Summary], cells: Mapping[str, int] | None = None) -> str:
+    """A column that no test has anything in is left out. `cells` has the bench's cell for a test's id."""
+    rows = [
+        ["id", "specification", "date", "job", "cell", "specimen", "method", "result", "verdict on the test"]
+    ]
     for test in summaries:
         limits = test["specification"]
         row = [test["id"], f"{headline(test)} ({limit_words(limits)})" if limits else "", date_words(test)]
-        row += [test["job"] or "", _specimen_name(test), method_name(test) or "-", k_text(test)]
+        row += [test["job"] or "", str((cells or {}).get(test["id"], ""))]
+        row += [_specimen_name(test), method_name(test) or "-", k_text(test)]
         rows.append([*row, quality_words(test) + "".join(f" ({mark})" for mark in marks(test))])
     filled = [any(column) for column in zip(*rows[1:], strict=True)] or [True] * len(rows[0])
     return table([list(compress(row, filled)) for row in rows])
@@ -121,6 +131,7 @@ def format_result(result: FullResult, determinations: bool = True) -> str:
         *(("", sentence) for sentence in re.split(r"(?<=\.) ", _in_ascii(rule_words(result)))),
         ("Test", ", ".join(filter(None, [*title, "SIMULATED" * result["simulated"]]))),
         ("Specimen", _specimen_name(specimen)),
+        ("Cell", str(specimen.get("cell_number", ""))),
         ("", specimen.get("description")),
         ("Size", sizes),
         ("Result", k_text(result) + (" (95 % interval)" if result["u95_cm_s"] else "")),
@@ -241,6 +252,21 @@ def format_status(status: Status) -> str:
     return plain(", ".join(parts).replace(" -0.0 ", " 0.0 "))
 
 
+def format_cell(cell: Json) -> str:
+    """One line of what a flexible-wall cell is doing, the most urgent first."""
+    is_running = cell["state"] == "running"
+    parts = [(cell["stage"] if is_running else cell["state"]).replace("_b", " B")]
+    if cell["warning"]:
+        parts.append("WARNING: " + cell["warning"].replace("_", " "))
+    if cell["request"]:
+        parts.append("waiting: " + cell["request"].removesuffix("."))
+    if is_running and cell["k20_cm_s"]:
+        parts.append(k20_text(cell["k20_cm_s"], cell["u95_cm_s"]))
+    if is_running:
+        parts += [form.format(cell[key]) for key, form in _CELL_FIGURES if cell[key] is not None]
+    return plain(", ".join(parts))
+
+
 class Progress:
     """Live lines below the ordinary output. A file or pipe gets one only as its phase changes."""
 
@@ -257,8 +283,15 @@ class Progress:
             just_fix_windows_console()
 
     def show(self, status: Status, name: str = "") -> None:
-        line = (f"{plain(name)}: " if name else "") + format_status(status)
-        phase = [status.get(key) for key in ("state", "phase", "fault", "prompt")]
+        for cell in status.get("cells") or ():
+            phase = [cell[key] for key in ("state", "stage", "warning", "request")]
+            self._show(f"{name} cell {cell['cell']}".strip(), format_cell(cell), phase)
+        if not status.get("cells"):
+            phase = [status.get(key) for key in ("state", "phase", "fault", "prompt")]
+            self._show(name, format_status(status), phase)
+
+    def _show(self, name: str, text: str, phase: object) -> None:
+        line = (f"{plain(name)}: " if name else "") + text
         if self._live and self._lines.get(name) != line:
             self._lines[name] = line
             self._draw("")
@@ -272,9 +305,10 @@ class Progress:
             self.say(text)
 
     def forget(self, name: str = "") -> None:
-        self._phases.pop(name, None)
-        if self._lines.pop(name, None):
-            self._draw("")
+        for each in [name, *(f"{name} cell {cell}".strip() for cell in CELLS)]:
+            self._phases.pop(each, None)
+            if self._lines.pop(each, None):
+                self._draw("")
 
     def say(self, text: str) -> None:
         """Text that stays."""

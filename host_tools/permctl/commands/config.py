@@ -98,7 +98,10 @@ def format_values(group: str, values: Mapping[str, object]) -> str:
 
 
 def format_snapshot(values: "Snapshot") -> str:
-    rows = []
+    rows, is_bench = [], values["settings"].get("rig") == "flexwall"
+    settings = {
+        name: values["settings"].get(name) for name in fields.of_rig(list(values["settings"]), is_bench)
+    }
     for part, limits in fields.CALIBRATION.items():
         if stored := values["calibration"].get(part):
             unix_s = stored.get("unix_s")
@@ -113,14 +116,12 @@ def format_snapshot(values: "Snapshot") -> str:
                     + (f"; against {stored['reference']}" if stored.get("reference") else ""),
                 )
             )
-        else:
+        elif part == "probe" or part.startswith("cell") == is_bench:
             rows.append((part, "not calibrated", ""))
     title = plain(f"Board {values['board']}, firmware {values['firmware']}")
     if "specimen" in values:
         title += f"\n\nSpecimen\n{format_values('specimen', values['specimen'])}"
-    return (
-        f"{title}\n\nSettings\n{format_values('settings', values['settings'])}\n\nCalibration\n{table(rows)}"
-    )
+    return f"{title}\n\nSettings\n{format_values('settings', settings)}\n\nCalibration\n{table(rows)}"
 
 
 def _short(value: object) -> str:

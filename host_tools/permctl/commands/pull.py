@@ -37,10 +37,14 @@ def run(args: argparse.Namespace) -> None:
         if not pulled:
             raise UserError(message or ports.NO_RIG)
         summaries = archive.find(ids=ids) if ids else []
+        specimens = {test_id: archive.get(test_id).test["specimen"] for test_id in ids}
+    cells = {test_id: held["cell_number"] for test_id, held in specimens.items() if "cell_number" in held}
     if args.json:
-        print_json(summaries)
+        print_json(
+            [test | {"cell": cells[test["id"]]} if test["id"] in cells else test for test in summaries]
+        )
     else:
-        print(summary_table(summaries) if summaries else "Nothing new.")
+        print(summary_table(summaries, cells) if summaries else "Nothing new.")
     # Some other Pico on the desk is no failure, but a rig that was not pulled is.
     if any(args.port or not isinstance(problem, NoAnswer) for problem in problems):
         raise UserError(message)

@@ -68,6 +68,10 @@ class Batch(NamedTuple):
     last: int  # its newest
 
 
+def _of_cell(cell: int | None) -> Json:
+    return {} if cell is None else {"cell": cell}
+
+
 class Client:
     def __init__(self, port: Port, name: str = "the port") -> None:
         self.port, self.name = port, name
@@ -95,14 +99,15 @@ class Client:
         reply = self._ask("status")
         return cast(RigStatus, reply.pop("status") | reply)
 
-    def stop(self) -> None:
-        self._ask("stop")
+    def stop(self, cell: int | None = None) -> None:
+        """Here and below, `cell` is one of a flexible-wall bench's, from 1."""
+        self._ask("stop", lambda: _of_cell(cell))
 
-    def config(self) -> Configuration:
-        return cast(Configuration, self._ask("config"))
+    def config(self, cell: int | None = None) -> Configuration:
+        return cast(Configuration, self._ask("config", lambda: _of_cell(cell)))
 
-    def configure(self, values: Json) -> None:
-        self._ask("configure", lambda: values)
+    def configure(self, values: Json, cell: int | None = None) -> None:
+        self._ask("configure", lambda: values | _of_cell(cell))
 
     def set_clock(self, sure: bool = False) -> ClockReply:
         """`sure` says that a person vouches for this computer's time, which then overrules the rig's own."""

@@ -107,6 +107,11 @@ INDEX = (
     | _optional("e_max", "e-max", "Greatest void ratio", "", (0.05, 10), "In place of the two densities")
 )
 DETAILS = NAMING | SIZE | SET_UP | PAPERWORK | WEIGHINGS | SPECIFICATION | INDEX
+STRESSES = (  # what a flexible-wall bench is to do, which no correction can change
+    _of_rig("stress_kpa", "stress", "Flexible wall: the effective stress to consolidate to")
+    | _of_rig("next_stress_kpa", "next-stress", "Flexible wall: a higher one, for a second test")
+)
+TYPED = DETAILS | STRESSES
 ON_RIG = [key for key in DETAILS if key in _ON_RIG]
 MARKS = {"at_surface": "At the surface", "gs_measured": "Gs measured"}  # each is true or false
 
@@ -115,7 +120,7 @@ def parse(typed: Mapping[str, str], as_options: bool = False) -> Specimen:
     """The values of these details, checked. `as_options` names them in messages as the command line does."""
     values: Json = {}
     for key, text in typed.items():
-        option, field, _, _ = DETAILS[key]
+        option, field, _, _ = TYPED[key]
         what, text = f"--{option}" if as_options else field.label, " ".join(text.split())
         if field.limits:
             values[key] = _number(text, field, what)
@@ -135,7 +140,7 @@ def parse_for_rig(typed: Mapping[str, str], as_options: bool = False) -> Specime
         values["number"] = int(number)
     for key, value in values.items():
         if problem := _ON_RIG[key].complaint(value):
-            what = f"--{DETAILS[key].option}" if as_options else DETAILS[key].field.label
+            what = f"--{TYPED[key].option}" if as_options else TYPED[key].field.label
             raise UserError(f"{what} must be {problem} on the rig; a correction can give more after the test")
     return values
 
@@ -161,14 +166,14 @@ def check(values: Mapping[str, object]) -> None:
         if key not in DETAILS and key not in MARKS:
             raise UserError(f"there is nothing called {key} to set")
         if problem := complaint(key, value):
-            raise UserError(f"{MARKS.get(key) or DETAILS[key].field.label} must be {problem}")
+            raise UserError(f"{MARKS.get(key) or TYPED[key].field.label} must be {problem}")
 
 
 def complaint(key: str, value: object) -> str:
     """What the value must be, or nothing for a good one."""
     if key in MARKS:
         return "" if isinstance(value, bool) else "true or false"
-    _, field, _, is_prose = DETAILS[key]
+    _, field, _, is_prose = TYPED[key]
     if field.limits or field.choices:
         return field.complaint(value)
     if key == "number" and type(value) is int:
@@ -179,7 +184,7 @@ def complaint(key: str, value: object) -> str:
 
 def shown(specimen: Specimen, key: str) -> str:
     """A value as it would be typed, in its field's unit. Empty if it is unknown."""
-    value, choices = specimen.get(key), DETAILS[key].field.choices
+    value, choices = specimen.get(key), TYPED[key].field.choices
     if key == "depth_m" and not value and specimen.get("at_surface"):
         return "0 m"
     if not value:

@@ -1,0 +1,421 @@
+"""A flexible-wall test's log, folded segment by segment into the bench's state, findings and a result."""
+
+from math import pi, sqrt
+
+from ..hints import Json, Reading, Result, Sequence, SoilTest, Steps
+from ..soil import flexible_wall
+from ..soil.fit import rss
+from ..soil.flexible_criteria import change, k_of
+from ..soil.series import unpack
+from ..soil.specimen import area_cm2
+from ..soil.water import CM_PER_KPA, density_g_cm3
+from . import flexwall_assumptions as assume
+from .flexwall_curves import (
+    CELL,
+    FIRST_HEAD,
+    HEAD,
+    INFLOW,
+    LAST_HEAD,
+    MIDDLE,
+    OUTFLOW,
+    PORE,
+    SECONDS,
+    TEMP,
+    Drainage,
+    Flow,
+)
+
+CHANNELS = "t_ms inflow_um outflow_um bias_pa cell_pa pore_pa temp_mc"  # as the sensors give them
+DAY_S = 86400
+B_WAIT_S = 120  # with the valves shut, before the cell pressure is raised and again after
+_AIR_G_CM3_KPA = 1.18e-5
+_EVEN = 0.57735
+
+# What each finding earns: flags, and notes. A fault that ended the test is a flag under its own name.
+_RULES = {
+    "air_failed": (("pressure_lost",), ()),
+    "stress_passed": (("overstressed",), ()),
+    "level_out_of_range": (("tube_ran_out",), ()),
+    "tube_stalled": (("valve_shut",), ()),
+    "water_gained": (("flows_differ",), ("membrane_leak",)),
+    "water_missing": (("flows_differ",), ("line_leak",)),
+    "k_rose": (("piping",), ()),
+    "nominal_tubes": (("uncalibrated",), ()),
+    "restarted": ((), ("resumed",)),
+}
+
+
+class Look:
+    """One row of readings, calibrated and zeroed."""
+
+    def __init__(self, row: Sequence[int], part: Json, zeros: Json) -> None:
+        self.t_ms, self.temp_c = row[0], row[6] / 1000
+        self.cell_kpa = row[4] / 1000 - zeros["cell_kpa"]
+        self.pore_kpa = (row[5] / 1000 - zeros["pore_kpa"]) * part["pore_span"]
+        self.bias_kpa = row[3] / 1000 - zeros["bias_kpa"]
+        self.cm_per_kpa = CM_PER_KPA / density_g_cm3(self.temp_c)
+        # A level sensor weighs its water less the air beside it, and so does the head.
+        weight = 1 - _AIR_G_CM3_KPA * (101 + max(0, self.pore_kpa))
+        per_um = 1e-4 * self.cm_per_kpa / CM_PER_KPA / weight
+        self.inflow_cm = row[1] * per_um * part["inflow_span"] - zeros["level_cm"] / 2
+        self.outflow_cm = row[2] * per_um * part["outflow_span"] + zeros["level_cm"] / 2
+        self.head_cm = (self.inflow_cm - self.outflow_cm) * weight + self.bias_kpa * self.cm_per_kpa
+        self.air_kpa = self.pore_kpa - self.inflow_cm / self.cm_per_kpa  # while the inflow valve is open
+        self.effective_kpa = self.cell_kpa - self.pore_kpa + self.head_cm / self.cm_per_kpa / 2  # the mean
+
+    def is_in_range(self) -> bool:
+        low, high = assume.TUBE_CM
+        return bool(low < self.inflow_cm < high and low < self.outflow_cm < high)
+
+
+def _is_near(kpa: float, asked_kpa: float, slack_kpa: float = 0) -> bool:
+    return abs(kpa - asked_kpa) <= assume.SET_KPA + assume.SET_SHARE * asked_kpa + slack_kpa
+
+
+class Analysis:
+    """`start` is the test's start record. For a second stress, its `earlier` is what `handed_on` gave."""
+
+    def __init__(self, start: Json) -> None:
+        self.start, self.specimen, self.settings = start, start["specimen"], start["settings"]
+        earlier = start.get("earlier") or {}
+        self.part, self.findings = start["calibration"].get("cell%d" % self.specimen["cell_number"]), []
+        self.findings += earlier.get("findings", ())
+        if not self.part:
+            self._find("nominal_tubes")
+            self.part = {"inflow_span": 1, "outflow_span": 1, "pore_span": 1}
+            self.part["inflow_cm2"] = self.part["outflow_cm2"] = self.settings["tube_cm2"]
+        self.zeros = dict(
+            earlier.get("zeros") or {"cell_kpa": 0, "pore_kpa": 0, "bias_kpa": 0, "level_cm": 0}
+        )
+        self.asked = dict(earlier.get("asked") or {"cell_kpa": 0, "inflow_kpa": 0, "outflow_kpa": 0})
+        self.b_checks = list(earlier.get("b_checks", ()))
+        self.volume_change_ml: float = earlier.get("volume_change_ml", 0)
+        self.is_bridged: bool = earlier.get("is_bridged", True)
+        self.stage = "consolidating" if earlier else "preparing"
+        self.is_open, self.fault = True, ""  # both valves; and what ended the test, if anything did
+        self.count = self.t_ms = self.round = self.misses = self.restarts = self.falls = self.stalls = 0
+        self.silence = ""  # the fault of a sensor that gives no reading
+        self.is_adrift = False  # the pressures are not those that were set
+        self.sound_ms = self.asked_ms = self.loaded_ms = self.permeated_ms = 0
+        self.storage_ml_cm = self.conductance = self.tau_s = self._creep_ml = 0.0  # from consolidation
+        self.consolidated_pore_kpa = self._unloaded_kpa = self._bias_wander_kpa = self._unseen_ml = 0.0
+        self.now: Look | None = None
+        self._begin_round()
+
+    def _begin_round(self) -> None:
+        self.done: list[str] = []  # the requests of this round that were seen to be met
+        self._drift = (0, 0.0, 0.0)  # for B: a time, the effective stress then, and its rate
+        self._before_b: Look | None = None
+        self._restart_curves()
+
+    def _restart_curves(self) -> None:
+        self.began_ms = self.t_ms
+        self._last: Look | None = None  # the row that the next may be compared with
+        self.drainage, self.flow = Drainage(2 * assume.U_LEVEL_CM * self.part["inflow_cm2"]), Flow()
+        self.is_precise = self.is_stalled = False
+        self.leak = ""
+        self.so_far: Json = {}  # of the result, for those who watch
+
+    def _find(self, finding: str) -> None:
+        if finding not in self.findings:
+            self.findings.append(finding)
+
+    def age_s(self) -> float:
+        """Since the specimen was last disturbed."""
+        return (self.t_ms - self.began_ms) / 1000
+
+    def look(self, row: Sequence[int]) -> Look:
+        return Look(row, self.part, self.zeros)
+
+    def take(self, segment: Json) -> Steps[None]:
+        step, self.count = segment["step"], self.count + 1
+        self.restarts = self.restarts + 1 if step == "restart" else 0
+        if step == "restart":
+            self._last = None if self.stage == "permeating" else self._last  # a volume needs no clock
+            self._find("restarted")
+        if step == "stop":
+            self.fault = segment["fault"]
+        if "rows" not in segment:
+            return
+        if segment["channels"] != CHANNELS:
+            raise ValueError("these are not the channels of a flexible-wall test")
+        if segment.get("round", self.round) != self.round:
+            self._enter(segment)
+        self.silence = segment.get("silent", "")
+        rows: list[list[int]] = unpack(segment["rows"])  # type: ignore[assignment]
+        if step != "hold":
+            self._take_request(segment, rows[-1] if rows else None)
+        for row in rows if step == "hold" else ():
+            self._take_row(self.look(row))
+            yield
+        self.t_ms = max(self.t_ms, segment["end"]["t_ms"])
+        if self.silence:
+            self._last = None
+            if step == "sensors":
+                self.fault = self.silence
+        if not (self.silence or self.is_adrift or self.misses):
+            self.sound_ms = self.t_ms
+        elif self.t_ms - self.sound_ms > 1000 * DAY_S * assume.LOST_DAYS:
+            self.fault = self.silence or "pressure_lost"
+        if self.stage == "permeating" and step == "hold":
+            self._judge_flow()
+
+    def _enter(self, segment: Json) -> None:
+        now, drainage = self.now, self.drainage
+        if self.stage == "consolidating" and now:
+            self.permeated_ms, self.consolidated_pore_kpa = segment["t_ms"], now.pore_kpa
+            self.volume_change_ml += drainage.volume_ml
+            self.tau_s, self._creep_ml = drainage.tau_s(), max(0, drainage.creep_ml())
+            load_cm = max(now.effective_kpa - self._unloaded_kpa, assume.SET_KPA) * now.cm_per_kpa
+            self.storage_ml_cm = max(0, drainage.bend_ml) / assume.BEND_SHARE / load_cm
+            self.conductance = self.storage_ml_cm / (pi * pi * self.tau_s) if self.tau_s else 0
+        elif self.stage == "permeating":
+            self.stalls += self.is_stalled
+            self.falls += not self.is_stalled
+        self.stage, self.round = segment["stage"], segment["round"]
+        self._begin_round()
+
+    def _take_request(self, asked: Json, row: "Sequence[int] | None") -> None:
+        """`row` was read once the person had pressed OK."""
+        step, before = asked["step"], self.now
+        if step in ("ready", "levels", "join"):
+            self._last = None
+        if row is None:
+            return
+        now, is_met = self.look(row), True
+        if step == "ready":
+            self.zeros.update(cell_kpa=0, pore_kpa=0, bias_kpa=0)
+            now = self.look(row)
+            self.zeros.update(cell_kpa=now.cell_kpa, bias_kpa=now.bias_kpa)
+            self.zeros["pore_kpa"] = now.air_kpa / self.part["pore_span"]
+        elif step == "join":
+            is_met = abs(now.head_cm) < assume.JOINED_CM
+            if not before or before.head_cm < 2 * assume.JOINED_CM:  # equal levels would prove nothing
+                is_met, self.done = False, [name for name in self.done if name != "levels"]
+            elif is_met:
+                self.zeros["bias_kpa"] += now.bias_kpa
+                self.zeros["level_cm"] += now.inflow_cm - now.outflow_cm
+        elif step in ("open", "shut"):
+            self.is_open = step == "open"
+        elif step == "air":
+            self.is_adrift = self.has_drifted(now)
+        elif step == "levels":
+            is_met = now.is_in_range()
+        elif step != "sensors":
+            wanted = dict(self.asked)
+            wanted.update({name: asked[name] for name in wanted if name in asked})
+            is_met = self._holds(now, wanted) and (step != "bias" or now.bias_kpa > 0)
+            if is_met:
+                self.asked, self.is_adrift = wanted, False
+                self.is_bridged = step == "bridge" or (self.is_bridged and step != "bias")
+        self.now, self.t_ms, self.asked_ms = self.look(row), now.t_ms, now.t_ms
+        if step not in ("open", "air", "sensors"):
+            self.misses = 0 if is_met else self.misses + 1
+        self.done = [name for name in self.done if name not in (step, "retry")]
+        self.done.append(step if is_met else "retry")
+        if is_met and step in ("raise", "open", "shut", "cell", "bias"):
+            self._restart_curves()
+            self._before_b = before if step == "cell" else None
+            if step == "open" and self.stage == "consolidating" and before:
+                self.loaded_ms, self._unloaded_kpa = now.t_ms, before.effective_kpa
+                self._last = before
+        elif step == "levels" and not self.flow.bins() and self.stage == "permeating":
+            self._restart_curves()
+
+    def has_drifted(self, now: Look) -> bool:
+        return self.stage != "preparing" and not self.misses and not self._holds(now, self.asked, 3)
+
+    def _holds(self, now: Look, asked: Json, slack_kpa: float = 0) -> bool:
+        bias_kpa = asked["inflow_kpa"] - asked["outflow_kpa"]
+        if not _is_near(now.cell_kpa, asked["cell_kpa"], slack_kpa):
+            return False
+        if not _is_near(now.bias_kpa, bias_kpa, 1 + slack_kpa):
+            return False
+        # Behind a valve that was left shut, the pore gauge follows the outflow.
+        slack_kpa += (bias_kpa + assume.FULL_CM / CM_PER_KPA) * bool(slack_kpa)
+        return not self.is_open or _is_near(now.air_kpa, asked["inflow_kpa"], slack_kpa)
+
+    def _take_row(self, now: Look) -> None:
+        last, stage = self._last, self.stage
+        if self.is_bridged and abs(now.bias_kpa) < assume.BIAS_WANDER_KPA:
+            self._bias_wander_kpa = now.bias_kpa  # across an open bridge it can only be the sensor's own
+        now.head_cm -= self._bias_wander_kpa * now.cm_per_kpa
+        self.now = self._last = now
+        self.t_ms, was_adrift = now.t_ms, self.is_adrift
+        self.is_adrift = self.has_drifted(now)
+        if self.is_open and stage != "preparing":
+            if (
+                now.effective_kpa > 1.15 * self.specimen["stress_kpa"] + 2 * assume.SET_KPA
+                and not self.misses
+            ):
+                self._find("stress_passed")
+            if self.is_adrift and stage in ("consolidating", "permeating"):
+                self._find("air_failed")
+        if self.is_adrift or was_adrift:
+            if not self.is_adrift and stage != "consolidating":
+                self._restart_curves()
+        elif stage == "checking_b":
+            self._take_b(now)
+        elif stage == "permeating" and self.done and not now.is_in_range():
+            self._find("level_out_of_range")
+        elif last and now.t_ms > last.t_ms:
+            inflow_ml = (last.inflow_cm - now.inflow_cm) * self.part["inflow_cm2"]
+            outflow_ml = (now.outflow_cm - last.outflow_cm) * self.part["outflow_cm2"]
+            if stage == "permeating":
+                self._take_flow(last, now, inflow_ml, outflow_ml)
+            elif self.is_open and (stage == "saturating" or "open" in self.done):
+                self.drainage.add(self.age_s(), outflow_ml - inflow_ml)
+                if stage == "consolidating" and not now.is_in_range():
+                    self._unseen_ml = abs(self.drainage.volume_ml)
+
+    def _take_b(self, now: Look) -> None:
+        """With the valves shut, what the water does not take of the cell's rise is effective stress."""
+        before, (then_ms, then_kpa, rate) = self._before_b, self._drift
+        stress_kpa, seconds = now.cell_kpa - now.pore_kpa, (now.t_ms - then_ms) / 1000
+        if not before:
+            if not then_ms:
+                self._drift = now.t_ms, stress_kpa, 0
+            elif seconds > B_WAIT_S / 2:
+                moved_kpa = stress_kpa - then_kpa
+                clear_kpa = moved_kpa - max(-assume.U_EFFECTIVE_KPA, min(assume.U_EFFECTIVE_KPA, moved_kpa))
+                self._drift = now.t_ms, stress_kpa, clear_kpa / seconds
+        elif self.age_s() > B_WAIT_S / 2 and "b" not in self.done:
+            taken_kpa = (
+                stress_kpa - before.cell_kpa + before.pore_kpa - rate * (now.t_ms - before.t_ms) / 1000
+            )
+            b = 1 - taken_kpa / max(now.cell_kpa - before.cell_kpa, 1)
+            self.b_checks.append([self.asked["inflow_kpa"], round(max(0, min(b, 1)), 3)])
+            self.done.append("b")
+
+    def _take_flow(self, last: Look, now: Look, inflow_ml: float, outflow_ml: float) -> None:
+        if (
+            min(inflow_ml / self.part["inflow_cm2"], outflow_ml / self.part["outflow_cm2"])
+            < -assume.JOINED_CM
+        ):
+            self._restart_curves()  # a tube was reset unasked, and some row's mean straddles that
+        elif now.head_cm > assume.LEAST_HEAD_CM and "levels" in self.done:
+            seconds = (now.t_ms - last.t_ms) / 1000
+            middle_s = ((now.t_ms + last.t_ms) // 2 - self.permeated_ms) / 1000
+            pairs = [(last.head_cm, now.head_cm), (last.temp_c, now.temp_c)]
+            pairs += [(last.pore_kpa, now.pore_kpa), (last.cell_kpa, now.cell_kpa)]
+            piece = [seconds, seconds * middle_s, inflow_ml, outflow_ml]
+            self.flow.add(piece + [seconds * (a + b) / 2 for a, b in pairs] + [last.head_cm, now.head_cm])
+
+    def _judge_flow(self) -> None:
+        """Whether more waiting would still improve k, and if it never will, why not."""
+        result = flexible_wall.evaluate(self._measured())
+        wall, rows = result["flexible_wall"], result["determinations"]
+        assert wall
+        self.so_far = {"k20_cm_s": result["k20_cm_s"], "u95_cm_s": result["u95_cm_s"]}
+        self.so_far.update(flow_ratio=wall["flow_ratio"], waiting_for=wall["waiting_for"])
+        self.is_precise, self.leak = False, ""
+        if len(rows) < 6:
+            return
+        last, tube_cm2 = rows[-4:], self.part["inflow_cm2"]
+        ends = [(abs(row["inflow_ml"]), abs(row["outflow_ml"])) for row in last]
+        due_ml = [max(self.conductance * r["head_cm"] * r["time_s"], max(ml)) for r, ml in zip(last, ends)]
+        self.is_stalled = sum(due_ml) > 100 * assume.U_LEVEL_CM * tube_cm2 and all(
+            min(ml) < assume.STALLED * due for ml, due in zip(ends, due_ml)
+        )
+        if self.is_stalled and self.stalls:
+            self._find("tube_stalled")
+        if self.is_stalled or not all(row["used"] for row in last):
+            return
+        self.so_far["conductance"] = last[-1]["flow_ml_s"] / last[-1]["head_cm"]
+        clear = [k_of(row) for row in rows if row["volume_ml"] > 30 * row["u_volume_ml"]]
+        if clear and clear[-1] > assume.PIPING_RISE * min(clear) and self.age_s() > 2 * self.tau_s:
+            self._find("k_rose")
+        # Water that creep still squeezes out must not be allowed to hide as much that leaks away.
+        passed_ml = sum(row["volume_ml"] for row in last)
+        since_load_s = (self.permeated_ms - self.loaded_ms) / 1000
+        creep = sum(self._creep_ml * row["time_s"] / (since_load_s + row["at_s"]) for row in last) / passed_ml
+        gap, early, late = _gap(last), _gap(last[:2]), _gap(last[2:])
+        allowed = assume.STEADY * sqrt(1 + self.age_s() / DAY_S)
+        budget = result["budget"] or {}
+        is_steady = abs(change(last)[0]) < allowed and budget["fit"] < allowed / 2
+        self.is_precise = is_steady and wall["finished"] and gap - creep > -assume.GAP
+        if self.age_s() > assume.PRIMARY_TAUS * self.tau_s and budget["fit"] < 4 * allowed:
+            if late - creep > assume.GAP and late > 0.9 * early and not wall["finished"]:
+                self.leak = "water_gained"
+            elif late < -assume.GAP and late < 0.9 * early:
+                self.leak = "water_missing"
+            if self.age_s() < 4 * 3600 and last[-1]["h1_cm"] > 1.5 * assume.LEAST_HEAD_CM:
+                self.leak = ""  # it costs little to be surer
+
+    def _measured(self) -> SoilTest:
+        part, bins, specimen = self.part, self.flow.bins(), self.specimen.copy()
+        # As the levels close in, the specimen's ends give back a twelfth of its storage for each cm of head.
+        stored = self.storage_ml_cm / 12 * (1 / part["inflow_cm2"] + 1 / part["outflow_cm2"])
+        tube_cm2, readings = (part["inflow_cm2"] + part["outflow_cm2"]) / 2, []
+        for sums in bins:
+            seconds = sums[SECONDS]
+            reading: Reading = {"time_s": seconds, "at_s": sums[MIDDLE] / seconds}
+            reading["inflow_ml"], reading["outflow_ml"] = sums[INFLOW], sums[OUTFLOW]
+            reading["volume_ml"] = (sums[INFLOW] + sums[OUTFLOW]) / 2 * (1 + stored)
+            reading["head_cm"], reading["temp_c"] = sums[HEAD] / seconds, sums[TEMP] / seconds
+            reading["h0_cm"], reading["h1_cm"] = sums[FIRST_HEAD], sums[LAST_HEAD]
+            reading["inflow_kpa"] = sums[PORE] / seconds
+            reading["outflow_kpa"] = (sums[PORE] - sums[HEAD] / CM_PER_KPA) / seconds
+            readings.append(reading)
+        test: SoilTest = {"method": "falling_head", "specimen": specimen, "readings": readings}
+        test["apparatus"], test["flexible_wall"] = self.start["apparatus"], {"method": "C"}
+        setup = test["flexible_wall"]
+        setup["inflow_area_cm2"], setup["outflow_area_cm2"] = part["inflow_cm2"], part["outflow_cm2"]
+        if self.b_checks:
+            setup["b_value"], setup["b_checks"] = self.b_checks[-1][1], self.b_checks
+        specimen["back_kpa"] = (self.asked["inflow_kpa"] + self.asked["outflow_kpa"]) / 2
+        if bins:
+            specimen["chamber_kpa"] = bins[-1][CELL] / bins[-1][SECONDS]
+            head_cm, volume_ml = readings[-1]["head_cm"], area_cm2(specimen) * specimen["length_cm"]
+            swing = head_cm / CM_PER_KPA / 2 / specimen["stress_kpa"]  # k is not linear in the stress
+            power = assume.STRESS_POWER[1]
+            moved_cm_day = DAY_S * abs(readings[-1]["volume_ml"]) / tube_cm2 / readings[-1]["time_s"]
+            setup["volume_change_ml"], setup["storage_factor"] = self.volume_change_ml, 1 + stored
+            setup["u_volume_ml"] = assume.U_LEVEL_CM * tube_cm2
+            setup["u_head_cm"] = rss(assume.U_JOINED_CM, 0 if self.is_bridged else assume.U_BIAS_CM)
+            setup["u_scale"] = rss(
+                assume.U_SPAN * (1 if self.is_bridged else 1.41),
+                assume.U_STORAGE * stored,
+                _EVEN * power * (power + 1) / 6 * swing * swing,
+                _EVEN * (assume.SWELLING[1] + self._unseen_ml / volume_ml) / 3,
+                assume.U_LEVEL_CM_DAY / max(moved_cm_day, assume.U_LEVEL_CM_DAY),
+            )
+        return test
+
+    def is_over(self) -> bool:
+        if self.fault or "tube_stalled" in self.findings or "level_out_of_range" in self.findings:
+            return True
+        is_late = self.t_ms - self.permeated_ms > 1000 * DAY_S * assume.MOST_DAYS
+        return self.stage == "permeating" and bool(self.is_precise or self.leak or is_late or self.falls > 3)
+
+    def test(self) -> SoilTest:
+        """As it stands, with the flags and notes that its findings earn."""
+        test, faults = self._measured(), [self.fault, "interrupted"] if self.fault else []
+        notes: list[str] = []
+        own = flexible_wall.evaluate(test)
+        if not self.is_precise and self.stage == "permeating":
+            faults.append("not_finished")
+        for finding in self.findings + ([self.leak] if self.leak else []):
+            faults += _RULES[finding][0]
+            notes += _RULES[finding][1]
+        test["faults"] = [name for i, name in enumerate(faults) if name not in own["flags"] + faults[:i]]
+        test["notes"] = [name for name in notes if name not in own["notes"]]
+        test["total_s"] = self.t_ms // 1000
+        test["measuring_s"] = (self.t_ms - self.permeated_ms) // 1000 if self.stage == "permeating" else None
+        return test
+
+    def result(self) -> Result:
+        return flexible_wall.evaluate(self.test())
+
+    def handed_on(self) -> Json:
+        """What a test at the next stress needs to know of this one."""
+        state = {"zeros": self.zeros, "asked": self.asked, "b_checks": self.b_checks}
+        lasting = [finding for finding in self.findings if finding == "air_failed"]
+        return dict(
+            state, volume_change_ml=self.volume_change_ml, is_bridged=self.is_bridged, findings=lasting
+        )
+
+
+def _gap(rows: Sequence[Reading]) -> float:
+    """Outflow less inflow, as a share of their mean."""
+    return sum(row["outflow_ml"] - row["inflow_ml"] for row in rows) / sum(row["volume_ml"] for row in rows)

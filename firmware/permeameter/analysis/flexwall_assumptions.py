@@ -1,0 +1,34 @@
+"""What a flexible-wall test believes, and how exacting it is. A pair is the range that is plausible."""
+
+# The kit, from its design. Each sensor's figure is an estimate from the ABP2's datasheet.
+TUBE_CM = (2.5, 57.5)  # a reading beyond these may be of a 60 cm tube that is empty, or running over
+FULL_CM, LOW_CM = 52, 8  # where a person sets a level, to within 2 cm
+SET_KPA, SET_SHARE = 4, 0.01  # how far a regulator may read from what was asked: a hand, and a gauge's span
+JOINED_CM = 5  # the most head that the sensors' own offsets can show
+BIAS_WANDER_KPA = 0.12  # over 3 to 6 K
+U_LEVEL_CM = 0.004  # of the change in a block's mean: noise, and 0.1 mm/K
+U_LEVEL_CM_DAY = 0.004  # the drift of the mean of two sensors, each within 0.1 mm a day
+U_JOINED_CM = 0.06  # of the head's zero, from ten seconds of the levels
+U_BIAS_CM = 0.2  # 0.02 kPa/K, in a room that swings 1 K
+U_SPAN = 0.003  # of a tube's area and of the bias sensor, each within 0.5 %
+U_EFFECTIVE_KPA = 0.06  # of the difference between two blocks of the gauges
+MEMBRANE_ML_DAY = (0, 0.02)  # through sound latex
+
+# The soil, recalled from textbooks.
+STRESS_POWER = (0.25, 1)  # k goes as the effective stress to minus this power
+SWELLING = (0, 0.02)  # volume strain during saturation, which the tubes cannot tell from the filling of voids
+U_STORAGE = 0.5  # relative: the specimen is stiffer in swelling than it was in consolidation
+PIPING_RISE = 1.5  # k does not rise by more than 1.1 to 1.3 as the last gas dissolves
+
+# Terzaghi's curve against the logarithm of time. Each doubling adds 1.41 times what the last did, at first.
+BEND_RATIO = 1.15  # it adds no more than this at BEND_TAUS time constants, with BEND_SHARE of the whole done
+BEND_TAUS, BEND_SHARE = 1.6, 0.84
+PRIMARY_TAUS = 5  # 99.5 % done
+
+# Our own rules, beyond the criteria that sheets share.
+GAP = 0.19  # of the flow, unexplained between the two ends. A leak moves k by at most half of it
+STALLED = 0.1  # of the flow expected: a tube that moves less is shut off
+STEADY = 0.015  # the change over the counted values that ends a test at once. Patience wears thin by the day
+LEAST_HEAD_CM = 12  # a fall is followed down to here
+MOST_DAYS = 30  # of permeation
+LOST_DAYS = 4  # without air or a sensor: a long weekend
