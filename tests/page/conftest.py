@@ -4,6 +4,7 @@ import pytest
 
 from permctl.twin import RigSpec, Twin
 from tests.page.served import Served
+from tests.page.visitor import Visitor
 
 
 class RealSpec(RigSpec):
@@ -15,6 +16,11 @@ def served(tmp_path_factory):
     """A server with a practice rig. A test must leave that at rest, and may add to the archive."""
     with Served(tmp_path_factory.mktemp("page") / "archive", "--twin") as server:
         yield server
+
+
+@pytest.fixture
+def visitor(tmp_path):
+    return Visitor(tmp_path / "archive")
 
 
 @pytest.fixture

@@ -56,7 +56,11 @@ def test_a_bad_sheet_gets_its_cause(served, data, cause):
 def test_an_ambiguous_sheet_is_previewed_and_settled_by_one_choice(served):
     data = b"L (cm),A (cm2),h1 (cm),h2 (cm),t (s),Q (ml),T (C)\n10,50,60,40,100,100,20\n"
     asked = words(served.upload("mine.csv", data))
-    assert "pick “manometer 1” in the list at h1 (cm)" in asked and "h1 (cm) Not settled" in asked
+    assert (
+        "what are this and column D (h2 (cm))?" in asked
+        and "--column" not in asked
+        and "h1 (cm) Not settled" in asked
+    )
     settled = words(served.upload("mine.csv", data, **{"label:h1 (cm)": "tap1"}))
     assert re.search(r"1\.00? × 10⁻² cm/s", settled) and "h2 (cm) Manometer 2" in settled
 

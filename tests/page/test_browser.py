@@ -98,7 +98,7 @@ def test_from_start_to_the_report(page, tmp_path):
         page.get_by_role("button", name="OK", exact=True).click()
         expect(alerts).to_contain_text("Set the funnel's bottom")
         page.locator(".hands").get_by_role("button", name="Do it for me").click()
-        expect(page.locator(".outcome")).to_contain_text(re.compile(r"Good\s+Simulated"))
+        expect(page.locator(".outcome")).to_contain_text(re.compile(r"Good test\s+Simulated"))
         with page.expect_download() as download:
             page.get_by_role("link", name="Download report").click()
         with Archive(server.folder) as archive:
@@ -162,7 +162,7 @@ def test_a_sheet_is_dropped_saved_corrected_and_exported(page, served):
     page.get_by_role("link", name="Details and report").click()
     page.get_by_label("Project").fill("Weir & <Dam>")
     page.get_by_role("textbox", name=re.compile("^Gs")).fill("26.5")
-    page.get_by_label("Reason").fill("from the field book")
+    page.get_by_label("Reason for the change").fill("from the field book")
     page.get_by_role("button", name="Save the correction").click()
     expect(page.get_by_text("Gs must be from 1 to 5.5")).to_be_visible()
     page.get_by_role("textbox", name=re.compile("^Gs")).fill("2.65")  # the rest is still as typed
@@ -181,23 +181,33 @@ def test_a_sheet_is_dropped_saved_corrected_and_exported(page, served):
     [_, row] = download.value.path().read_text(encoding="utf-8-sig").splitlines()
     assert "Weir & <Dam>" in row
 
+    readings = b"project,length_cm,area_cm2,head_cm,volume_ml,time_s,temp_c\nLock,10,50,20,100,100,20\n"
+    served.upload("lock.csv", readings, save="yes")
+    page.get_by_role("checkbox").check()
+    page.goto(served.url + "/archive?text=lock")
+    page.get_by_role("checkbox").check()
+    expect(page.locator("#count")).to_have_text("2 ticked, 1 of them not in this list.")
+    page.get_by_role("button", name="Compare or sign").click()
+    expect(page.locator("tbody")).to_contain_text(re.compile("Lock.*Weir|Weir.*Lock", re.S))
+
 
 def test_a_label_is_picked_over_the_preview_and_kept_as_a_mapping(page, served, tmp_path):
     sheet = tmp_path / "form.csv"
     sheet.write_text("L (cm),10\nA (cm2),50\nZorp (cm),Volume (ml),Time (s),Temp (C)\n20,100,100,20\n")
     page.goto(served.url + "/sheet")
     page.locator("[name=sheet]").set_input_files(sheet)
-    expect(page.locator(".message.bad")).to_contain_text("pick “head” in the list at Zorp")
+    expect(page.locator("fieldset")).to_contain_text("Zorp")
     page.get_by_label("Meaning of Zorp").select_option("head")
     expect(page.locator(".value")).to_contain_text(
         re.compile(r"1\.00?\s×\s10⁻²")
     )  # 100 × 10 / (50 × 20 × 100)
     assert fits_a_phone(page)
+    page.get_by_text("More about this file").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Save these choices").click()
     page.reload()
-    page.locator("[name=mapping]").set_input_files(download.value.path())
     page.locator("[name=sheet]").set_input_files(sheet)
+    page.locator("[name=mapping]").set_input_files(download.value.path())
     expect(page.locator(".value")).to_contain_text(re.compile(r"1\.00?\s×\s10⁻²"))
 
 
@@ -233,9 +243,9 @@ def test_the_laboratory_signs_a_report(page, served, tmp_path):
     page.get_by_label("Reason for the change").fill("From the schedule")
     page.get_by_role("button", name="Save the correction").click()
     expect(page.get_by_role("cell", name="Job number: none → J-17", exact=True)).to_be_visible()
+    expect(page.locator("#report .warn")).to_contain_text("does not give")
     page.get_by_label("Authorised by").fill("The manager")
     page.get_by_role("button", name="Sign and issue").click()
-    expect(page.locator("#notice")).to_contain_text("does not give")
     with page.expect_download() as issued:
         page.get_by_role("link", name="PDF", exact=True).click()
     text = PdfReader(issued.value.path()).pages[0].extract_text()

@@ -5,7 +5,7 @@ import io
 import re
 from html.parser import HTMLParser
 
-from werkzeug.datastructures import MultiDict
+from werkzeug.datastructures import FileStorage, MultiDict
 
 from permctl.archive import Archive
 from permctl.link import Logger
@@ -56,7 +56,7 @@ class Shown:
 
     @property
     def text(self):
-        return self.body.decode()
+        return self.body.decode("utf-8-sig")
 
     @property
     def words(self):
@@ -77,10 +77,13 @@ class Shown:
 
 
 class Visitor:
+    _app = None  # one for all, so that the templates are compiled once
+
     def __init__(self, folder, logger=None):
         self.folder = folder
-        app = create_app(Site(logger or Logger(folder), Watch()))
-        app.testing = True
+        self.site = Site(logger or Logger(folder), Watch())
+        Visitor._app = app = Visitor._app or create_app(self.site)
+        app.extensions["site"], app.testing = self.site, True
         self._client = app.test_client()
 
     def get(self, path, query=None, **more):
@@ -91,12 +94,21 @@ class Visitor:
 
     def upload(self, name, data, form=(), **more):
         form = MultiDict(form)
-        form.update(more | {"sheet": (io.BytesIO(data), name)})
+        form.update(more | {"sheet": FileStorage(io.BytesIO(data), name)})
         return self.post("/sheet", form)
 
     def save(self, data, name="mine.csv"):
         """Drops a sheet and presses Save. Gives its tests' ids."""
         return self.upload(name, data, self.upload(name, data).form(save="yes")).tests
+
+    def file(self, *tests):
+        """Puts ready-made tests in the archive. Gives their ids."""
+        with Archive(self.folder) as archive:
+            return [archive.add_sheet(test, f"{n}.csv") for n, test in enumerate(tests)]
+
+    def submit(self, path, action, changes=(), **more):
+        """Opens a page, and sends one of its forms."""
+        return self.post(action, self.get(path).form(action, changes, **more))
 
     def entry(self, test_id):
         with Archive(self.folder) as archive:

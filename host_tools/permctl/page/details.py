@@ -14,6 +14,8 @@ _GROUPS = {
     "set_up": details.SET_UP,
     "paperwork": details.PAPERWORK,
     "weighings": details.WEIGHINGS,
+    "index": details.INDEX,
+    "specification": details.SPECIFICATION,
 }
 # The stored heads include the air pressure, so k would not follow a change to it.
 CORRECTABLE = [key for key in details.DETAILS if key != "air_kpa"]

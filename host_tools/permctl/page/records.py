@@ -1,19 +1,19 @@
 """The archive: search it, look at a test, correct it, and compare several."""
 
 from base64 import b64encode
-from typing import Any
+from collections.abc import Callable, Iterator
 
 from flask import Blueprint, Response, render_template, request, url_for
 
 from permctl.archive import Entry
-from permctl.archive.signing import needs_remark
 from permctl.archive.types import Change, Summary
 from permctl.errors import UserError
-from permctl.page import details
+from permctl.page import details, issuing, selection
+from permctl.page.cautions import require_seen
 from permctl.page.comparison import LETTERS, plot_intervals
 from permctl.page.site import archive, go_to, site
-from permctl.page.words import UNITS
-from permctl.quantities.dates import local_time
+from permctl.page.words import UNITS, k_of
+from permctl.quantities.dates import date_words
 from permctl.quantities.details import is_bare_zero, parse_date, parse_for_correction
 from permctl.quantities.state import gs_is_assumed
 from permctl.report import history, plots, readings
@@ -35,19 +35,25 @@ def running(test: Summary) -> bool:
     return test.get("finished") is False and any(rig["test_id"] == test["id"] for rig in site().logger.rigs())
 
 
-views.add_app_template_test(needs_remark)
-
-
-def search_terms() -> dict[str, Any]:
-    return {name: text for name in ("text", "since", "until") if (text := request.args.get(name, "").strip())}
-
-
 @views.get("/archive")
 def search() -> str:
-    page, terms = max(1, request.args.get("page", 1, int)), search_terms()
-    tests = archive().find(**terms, limit=page * PAGE_LENGTH + 1)[(page - 1) * PAGE_LENGTH :]
-    more = len(tests) > PAGE_LENGTH
-    return render_template("archive.html", tests=tests[:PAGE_LENGTH], terms=terms, page=page, more=more)
+    page, terms = max(1, request.args.get("page", 1, int)), selection.search_terms()
+    tests = selection.found(terms, page * PAGE_LENGTH + 1)[(page - 1) * PAGE_LENGTH :]
+    choices = {"project": archive().projects(), "job": archive().jobs()}
+    for name, names in choices.items():  # a list must show the filter in force, however that is spelt
+        if name in terms and terms[name] not in names:
+            names.append(terms[name])
+    unsorted = {name: text for name, text in terms.items() if name != "show"}
+    return render_template(
+        "archive.html",
+        tests=tests[:PAGE_LENGTH],
+        terms=terms,
+        page=page,
+        more=len(tests) > PAGE_LENGTH,
+        choices=choices | {"show": [*selection.STANDINGS, "withdrawn"]},
+        tally=selection.tally(selection.found(unsorted)) if terms.keys() & choices.keys() else None,
+        has_withdrawn=not tests and archive().find(withdrawn=True, limit=1),
+    )
 
 
 @views.get("/tests/<test_id>")
@@ -57,11 +63,13 @@ def test(test_id: str) -> str:
     return render_template(
         "test.html",
         entry=entry,
+        panel=None if entry.withdrawn else issuing.panel([entry.id]),
         groups=details.groups(entry.test["specimen"], details.CORRECTABLE),
         date=_date_text(entry),
         gs_assumed=gs_is_assumed(entry.test),
         may_recompute=entry.arithmetic != VERSION,
-        sections=readings.sections(entry, UNITS)[:1] + ([changes] if changes else []),
+        sections=readings.sections(entry, UNITS)[: None if entry.result["flexible_wall"] else 1]
+        + ([changes] if changes else []),
     )
 
 
@@ -71,21 +79,57 @@ def plots_of_test(test_id: str) -> str:
     return render_template("_plots.html", plots=plots.of_test(entry, archive().series(entry.id), UNITS))
 
 
-@views.post("/tests/<test_id>/correct")
-def correct(test_id: str) -> Response:
+def _amend(test_id: str, changes: Callable[[Entry], list[Change]], verb: str, reason: str = "") -> Response:
+    """All the changes or none. Whatever follows from them unasked is shown first."""
     form = request.form
     with archive().transaction():
-        entry = archive().get(test_id)
-        if form.get("corrections", type=int) != len(entry.corrections):
+        before = after = archive().get(test_id)
+        if form.get("corrections", type=int) != len(before.corrections):
             raise UserError("this test has been corrected since you opened it; reload the page")
-        for change in _changes(entry):
-            archive().correct(entry.id, change, form.get("reason", ""), form.get("by"))
+        for change in changes(before):
+            after = archive().correct(before.id, change, form.get("reason", reason), form.get("by"))
+        require_seen(_consequences(before, after), verb)
     hint = "depth" if is_bare_zero(form.get("depth_m", "")) else None
-    return go_to(url_for(".test", test_id=entry.id, hint=hint))
+    return go_to(url_for(".test", test_id=before.id, hint=hint))
+
+
+def _consequences(before: Entry, after: Entry) -> Iterator[str]:
+    rows = zip(before.result["determinations"], after.result["determinations"], strict=False)
+    moved = [
+        (number, now["used"])
+        for number, (was, now) in enumerate(rows, 1)
+        if was["used"] != now["used"] and not (was.get("left_out") or now.get("left_out"))
+    ]
+    for is_used, fate in ((True, "did not count before, and would now"), (False, "would no longer count")):
+        if numbers := [str(number) for number, used in moved if used == is_used]:
+            which = f"determination{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
+            yield f"{which} {fate}. k would go from {k_of(before.result)} to {k_of(after.result)}"
+    if after.withdrawn and not before.withdrawn and before.issues:
+        number = before.issues[-1]["report_number"]
+        yield f"this test is in report {number}, which stays as it was issued. Tell whoever has a copy"
+
+
+@views.post("/tests/<test_id>/correct")
+def correct(test_id: str) -> Response:
+    return _amend(test_id, _changes, "Save the correction all the same")
+
+
+@views.post("/tests/<test_id>/specification")
+def specify(test_id: str) -> Response:
+    """A first specification needs no reason. One that replaces another could hide a failure."""
+    reason = "" if archive().get(test_id).result["specification"] else "The specification was given"
+    return _amend(test_id, _changes, "Save the specification all the same", reason)
+
+
+@views.post("/tests/<test_id>/withdraw")
+def withdraw(test_id: str) -> Response:
+    return _amend(
+        test_id, lambda _: [{"withdraw": "reinstate" not in request.form}], "Withdraw it all the same"
+    )
 
 
 def _date_text(entry: Entry) -> str:
-    return local_time(entry.date.isoformat())[: 16 if entry.has_time_of_day else 10] if entry.date else ""
+    return date_words(entry.result) if entry.date else ""
 
 
 def _changes(entry: Entry) -> list[Change]:
@@ -113,4 +157,11 @@ def compare() -> str:
     if not 2 <= len(ids) <= len(LETTERS):
         raise UserError(f"tick from 2 to {len(LETTERS)} tests to compare")
     entries = [archive().get(test_id) for test_id in ids]
-    return render_template("compare.html", entries=entries, letters=LETTERS, plot=plot_intervals(entries))
+    try:
+        panel, refusal = issuing.panel([entry.id for entry in entries]), ""
+    except UserError as error:
+        panel, refusal = None, str(error)
+    plot = plot_intervals(entries)
+    return render_template(
+        "compare.html", entries=entries, letters=LETTERS, plot=plot, panel=panel, refusal=refusal
+    )

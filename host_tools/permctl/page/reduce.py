@@ -2,39 +2,34 @@
 
 import hashlib
 import re
+from contextlib import suppress
+from dataclasses import replace
 
 from flask import Blueprint, Response, abort, render_template, request
 
-from permctl.archive import result_of
+from permctl import sheets
+from permctl.archive.sheets import Saved
 from permctl.errors import UserError
+from permctl.page.cautions import fingerprint
 from permctl.page.downloads import download
+from permctl.page.picks import LISTS, Picks, units_for
 from permctl.page.site import archive, site
-from permctl.quantities.units import FACTORS, unit_list
-from permctl.sheets import Mapping, read_mapping, read_sheet
+from permctl.sheets import forms
 from permctl.sheets.blank import BLANKS, blank_sheet
-from permctl.sheets.columns import GROUPS, QUANTITIES, dimension_of, in_words
+from permctl.sheets.columns import QUANTITIES, in_words
 from permctl.sheets.grid import LIMITS
 from permctl.sheets.own_words import own_words
 from permctl.sheets.preview import previews
 
 views = Blueprint("reduce", __name__)
 
-_MOST_SHOWN = 50
+_MOST_SHOWN, _MOST_QUESTIONS = 50, 12
 _CONTROLS = {
     "--dates dmy or --dates mdy": "“Dates”",
     "--decimal": "“Decimal mark”",
     "--encoding": "“Encoding”",
     "make one with --save-mapping": "make one with “Save these choices”",
 }
-_LISTS = {
-    title: {name: in_words(name) for name in names if not re.fullmatch(r"\D+([5-9]|1\d)", name)}
-    for title, names in GROUPS.items()
-}
-
-
-def _units_for(name: str) -> list[str]:
-    dimension = "time" if name in ("start", "end") else dimension_of(name)
-    return unit_list(dimension).split(", ") if dimension in FACTORS else []
 
 
 def _for_page(message: str) -> str:
@@ -47,23 +42,10 @@ def _for_page(message: str) -> str:
 
     for option, label in _CONTROLS.items():
         message = message.replace(option, label)
-    return re.sub(r'--column "(.*?)=([^="]*)"', picked, re.sub(r"\bgive (?=--column)", "pick ", message))
-
-
-def _mapping(digest: str) -> Mapping:
-    """A saved mapping, under whatever has been picked since."""
-    form, saved = request.form, request.files.get("mapping")
-    columns = {}
-    for name, choice in form.items():
-        kind, _, key = name.partition(":")
-        if choice and (kind == "label" or (kind == "address" and form.get("digest") == digest)):
-            unit = form.get("unit:" + key)  # it may be left from another choice
-            columns[key] = f"{choice} {unit}" if unit in _units_for(choice) else choice
-    said = [form.get(name, "").strip() or None for name in ("dates", "decimal", "encoding")]
-    base = Mapping(words=own_words(site().logger.folder))
-    if saved and saved.filename:
-        base = base.under(read_mapping(saved.read(), saved.filename))
-    return base.under(Mapping(columns, said[0], said[1], said[2]))
+    message = re.sub(r'--column "(.*?)=([^="]*)"', picked, re.sub(r"\bgive (?=--column)", "pick ", message))
+    return re.sub(
+        r"\w+_\w+", lambda key: key[0].replace("_", " ") if key[0] in QUANTITIES else key[0], message
+    )
 
 
 def _upload() -> tuple[str, bytes, str]:
@@ -74,6 +56,32 @@ def _upload() -> tuple[str, bytes, str]:
     return file.filename, data, hashlib.sha256(data).hexdigest()[:16]
 
 
+def _mapping(data: bytes, picks: Picks) -> sheets.Mapping:
+    folder = site().logger.folder
+    mapping = picks.over(sheets.Mapping(words=own_words(folder)))
+    if "forget" in picks.form:
+        forms.forget(folder, data, mapping)
+    return forms.recall(folder, data, mapping)
+
+
+def _save(sheet: sheets.Sheet, name: str, data: bytes, picks: Picks) -> tuple[list[Saved], str, bool]:
+    """What saving gives, a fingerprint of that, and whether it was done. It is, if that is what was shown."""
+
+    def save(dry_run: bool) -> list[Saved]:
+        replaces, new = picks.form.get("replaces"), "new" in picks.form
+        return archive().save_sheets(
+            sheet.tests, name, data=data, replaces=replaces, new=new, dry_run=dry_run
+        )
+
+    is_asked = "save" in request.form
+    with archive().transaction(writes=is_asked):
+        outcomes = save(dry_run=True)
+        shown = fingerprint([(each.outcome, each.entry.version, each.entry.result) for each in outcomes])
+        if is_asked and request.form.get("shown", shown) == shown:
+            return save(dry_run=False), shown, True
+    return outcomes, shown, False
+
+
 @views.get("/sheet")
 def form() -> str:
     return render_template("sheet.html", blanks=BLANKS, limits=LIMITS)
@@ -81,45 +89,54 @@ def form() -> str:
 
 @views.post("/sheet")
 def reduce() -> tuple[str, int]:
-    """Only shows the results, unless asked to save: nothing leaves the archive again."""
+    """Only shows the results, unless asked to save."""
     name, data, digest = _upload()
-    mapping, refusal, sheet = Mapping(), "", None
+    picks, mapping, sheet, questions = Picks(digest), sheets.Mapping(), None, []
+    outcomes, shown, saved, refusal, mapping_text = list[Saved](), "", False, "", ""
     try:
-        mapping = _mapping(digest)
-        sheet = read_sheet(data, name, mapping=mapping)
+        with suppress(UserError):  # the next line says why
+            mapping_text = picks.saved_mapping().to_bytes().decode() if picks.saved else ""
+        mapping = _mapping(data, picks)
+        sheet = sheets.read_sheet(data, name, mapping=mapping)
+        questions = sheet.questions[:_MOST_QUESTIONS]
+        outcomes, shown, saved = _save(sheet, name, data, picks)
+        if saved and "remember" in picks.form:
+            forms.remember(site().logger.folder, data, mapping)
+    except sheets.Unclear as error:
+        refusal, questions = f"{name} cannot be read until this is answered", [error.question]
     except UserError as error:
         refusal = _for_page(str(error))
-    tests = sheet.tests if sheet else []
-    if saved := "save" in request.form and bool(tests):
-        with archive().transaction():
-            ids = [archive().add_sheet(test, name) for test in tests]
-        results = [archive().get(test_id).result for test_id in ids[:_MOST_SHOWN]]
-    else:
-        results = [result_of(test) for test in tests[:_MOST_SHOWN]]
+    shown_sheets = previews(data, mapping)
     page = render_template(
         "_reduced.html",
         name=name,
         digest=digest,
+        shown=shown,
         refusal=refusal,
-        results=results,
-        count=len(tests),
+        outcomes=outcomes[:_MOST_SHOWN],
+        count=len(outcomes),
+        kinds={each.outcome for each in outcomes},
         remarks=[_for_page(remark) for remark in sheet.remarks] if sheet else [],
+        remembered=sheet.remembered if sheet else [],
         saved=saved,
-        previews=previews(data, mapping),
-        picked={
-            key: text
-            for key, text in request.form.items()
-            if key[:8] != "address:" or request.form.get("digest") == digest
-        },
-        lists=_LISTS,
-        units_for=_units_for,
+        has_changed=bool(outcomes) and "save" in request.form and not saved,
+        questions=picks.questions(replace(each, text=_for_page(each.text)) for each in questions),
+        previews=shown_sheets,
+        unlisted=picks.without_a_list(shown_sheets),
+        picks=picks,
+        mapping_text=mapping_text,
+        lists=LISTS,
+        units_for=units_for,
     )
     return page, 400 if refusal else 200
 
 
 @views.post("/sheet/mapping")
 def save_mapping() -> Response:
-    return download(_mapping(_upload()[2]).to_bytes(), "sheet-mapping.json")
+    _, data, digest = _upload()
+    mapping = _mapping(data, Picks(digest))
+    known = dict.fromkeys([*mapping.forms, forms.form_of(data, mapping)[0]])
+    return download(replace(mapping, forms=(*known,)).to_bytes(), "sheet-mapping.json")
 
 
 @views.get("/blank/<kind>.xlsx")

@@ -81,7 +81,7 @@ class Rig:
             journal, number = self.seen.test
             with suppress(UserError, IndexError):  # it is not archived yet
                 copy = self.archive.journals.copies(self.known["board"], journal)[0]
-                return self.archive.find(ids=[f"{copy}-{number}"])[0]
+                return self.archive.get(f"{copy}-{number}").summary()
         return None
 
     @cached_property
@@ -89,7 +89,7 @@ class Rig:
         """With its summary's keys too."""
         if self.running or not (self.test and self.test["finished"]):
             return None
-        return cast(FullResult, {**self.archive.get(self.test["id"]).result, **self.test})
+        return cast(FullResult, {**self.test, **self.archive.get(self.test["id"]).result})
 
     @cached_property
     def alert(self) -> Alert | None:

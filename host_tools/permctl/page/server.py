@@ -14,11 +14,23 @@ from waitress.server import BaseWSGIServer, create_server
 from waitress.wasyncore import close_all
 from werkzeug.exceptions import HTTPException
 
+from permctl import report
 from permctl.errors import UserError
-from permctl.page import downloads, guard, laboratory, live, records, reduce, words
+from permctl.page import (
+    cautions,
+    downloads,
+    guard,
+    issuing,
+    jobs,
+    laboratory,
+    live,
+    records,
+    reduce,
+    selection,
+    words,
+)
 from permctl.page.site import Site, close_archive
 from permctl.sheets.grid import MAX_BYTES, TOO_LARGE
-from permeameter.soil.digits import UNITS
 
 _THREADS = 12  # so that Stop never waits behind reports
 _FORM_BYTES = 300_000  # room for a saved mapping, and for what was picked in the preview
@@ -33,14 +45,24 @@ def create_app(site: Site) -> Flask:
     app.config["MAX_CONTENT_LENGTH"] = MAX_BYTES + _FORM_BYTES
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters.update(words.FILTERS)
-    app.jinja_env.globals["units"] = UNITS
+    app.jinja_env.tests["under_way"] = selection.is_under_way
+    app.jinja_env.globals.update(
+        k_units=[("", "The test's own"), *zip(report.UNITS, report.UNITS, strict=True)],
+        density_units=[
+            ("", "As for k"),
+            *((unit, unit.replace("3", "³")) for unit in report.DENSITY_UNITS if unit),
+        ],
+        standings=selection.STANDINGS,
+    )
     app.before_request(guard.check_request)
     app.after_request(guard.protect)
+    app.after_request(cautions.add_warnings)
     app.teardown_appcontext(close_archive)
     app.register_error_handler(UserError, lambda error: _refusal(words.sentence(str(error)), 400))
+    app.register_error_handler(cautions.Unseen, cautions.ask_again)
     app.register_error_handler(413, lambda _: _refusal(f"The file is {TOO_LARGE}.", 413))
     app.register_error_handler(HTTPException, lambda error: _refusal(error.description, error.code))
-    for module in (live, records, downloads, reduce, laboratory):
+    for module in (live, records, jobs, issuing, downloads, reduce, laboratory):
         app.register_blueprint(module.views)
     return app
 

@@ -1,9 +1,13 @@
 """Values as the templates show them."""
 
+import re
 from collections.abc import Callable
 
-from permctl.archive.words import findings, signature_words
-from permctl.quantities.dates import duration, local_time
+from permctl.archive import specification
+from permctl.archive.types import FullResult
+from permctl.archive.words import findings, method_name, signature_words
+from permctl.quantities.dates import date_words, duration
+from permctl.quantities.flexible_wall import progress_words
 from permctl.quantities.state import apparatus_words, other_notes
 from permctl.quantities.text import plain
 from permctl.report.formats import rich
@@ -13,9 +17,27 @@ from permeameter.record_types import Result, Specimen
 
 UNITS = "cm/s"
 
+_REWORDED = {
+    "; `permctl list` shows what is there": "",
+    "with `permctl correct`": "by a correction",
+    "select with --job or --project": "choose one job or project first",
+    ", or say which mark is the decimal one with --decimal": "",
+    ", or leave out --port to search": "",
+}
+_TONES: dict[str | None, str] = {
+    "yes": "ok",
+    "no": "bad",
+    "too_close": "warn",
+    "failing": "bad",
+    "in doubt": "warn",
+    "running": "busy",
+}
+
 
 def sentence(message: str) -> str:
-    """A command's message. One that begins with a file's name or a port keeps its letter case."""
+    """A command's message, less its options. A file's name or a port at its start keeps its letter case."""
+    for for_a_terminal, for_the_page in _REWORDED.items():
+        message = message.replace(for_a_terminal, for_the_page)
     first = message.partition(" ")[0]
     return (message[0].upper() + message[1:] if first.isalpha() else message).rstrip(".") + "."
 
@@ -42,10 +64,22 @@ def _number(value: float | None, form: str) -> str:
     return text if text.strip("−0.") else text.removeprefix("−")
 
 
+def _limit(k_cm_s: float) -> str:
+    """With the digits that it was given, and no zeros added."""
+    return re.sub(r"\.?0+(?=\s×)", "", k_words(k_cm_s, UNITS))
+
+
+def method_of(result: FullResult) -> str:
+    name = method_name(result) or UNKNOWN
+    return name[0].upper() + name[1:]
+
+
 def name_of(specimen: Specimen) -> str:
     parts = [str(specimen.get(key)) for key in ("project", "boring", "sample") if specimen.get(key)]
     if specimen.get("number"):
         parts.append(f"{'no.' if parts else 'Specimen'}\u00a0{specimen['number']}")
+    if specimen.get("stage"):
+        parts.append(f"stage\u00a0{specimen['stage']}")
     return plain(" / ".join(parts)) or "Unnamed"
 
 
@@ -57,8 +91,15 @@ FILTERS: dict[str, Callable[..., object]] = {
     "name": name_of,
     "number": _number,
     "duration": lambda seconds: UNKNOWN if seconds is None else duration(seconds),
-    "when": local_time,
-    "method": lambda name: name.replace("_", " ").capitalize() if name else UNKNOWN,
+    "date": date_words,
+    "method": method_of,
+    "quality": specification.QUALITY.get,
+    "judged": specification.headline,
+    "judged_tone": lambda result: _TONES.get((result.get("specification") or {}).get("meets"), "sound"),
+    "tone": lambda standing: _TONES.get(standing, "sound"),
+    "limits": lambda limits: specification.limit_words(limits, _limit),
+    "rule": lambda result: specification.rule_words(result, _limit),
+    "progress": progress_words,
     "verdict": VERDICTS.get,
     "headline": lambda name: describe(name)[0],
     "advice": lambda name: describe(name)[1],
@@ -67,5 +108,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "apparatus": apparatus_words,
     "signature": signature_words,
     "sentence": sentence,
+    "in_words": lambda name: name.replace("_", " ").capitalize(),
+    "first_capital": lambda text: text[:1].upper() + text[1:] if text.split(" ")[0].isalpha() else text,
     "rich": rich,
 }

@@ -1,6 +1,7 @@
 import { follow } from "./live.js";
 import { send } from "./send.js";
 import "./panel.js";
+import "./ticks.js";
 
 document.querySelectorAll("[data-live]").forEach(follow);
 
@@ -36,24 +37,19 @@ addEventListener("change", ({ target }) => {
     post(target);
     backToPanel();
   }
-  if (target.form?.id === "sheet") target.form.requestSubmit();
-  countTicked();
+  if ("keepsOutput" in target.dataset) return;
+  if (target.type === "radio") target.closest("fieldset").querySelector("[name^='typed:']")?.remove(); // it would overrule the choice
+  if (target.form?.id === "sheet" || target.matches(".search select")) target.form.requestSubmit();
 });
-
-function countTicked() {
-  for (const button of document.querySelectorAll("[data-least-ticked]")) {
-    button.disabled = button.form.querySelectorAll("[name=id]:checked").length < button.dataset.leastTicked;
-  }
-}
-addEventListener("pageshow", countTicked);
 
 addEventListener("submit", (event) => {
   const { target: form, submitter } = event;
   const values = new FormData(form, submitter);
   const address = submitter?.getAttribute("formaction") ?? form.action;
+  const output = form.querySelector("output");
   if (submitter?.matches("[data-keeps-output]")) send(address, values);
-  else if (form.method === "post") send(address, values, form.querySelector("output"));
-  else if (submitter?.closest("[data-download]")) send(`${address}?${new URLSearchParams(values)}`, null, form.querySelector("output"));
+  else if (submitter?.closest("[data-download]")) send(`${address}?${new URLSearchParams(values)}`, null, output);
+  else if (form.method === "post") send(address, values, output);
   else return;
   event.preventDefault();
 });
@@ -62,7 +58,10 @@ addEventListener("submit", (event) => {
 const sheet = document.getElementById("sheet");
 if (sheet) {
   const input = sheet.elements.sheet;
-  input.addEventListener("click", () => (input.value = "")); // so that the same file, once mended, is news
+  input.addEventListener("click", () => {
+    input.value = ""; // so that the same file, once mended, is news
+    sheet.querySelector("output").replaceChildren();
+  });
   addEventListener("dragover", (event) => event.preventDefault());
   addEventListener("drop", (event) => {
     event.preventDefault();

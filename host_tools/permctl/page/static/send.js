@@ -1,7 +1,9 @@
 // Sends what the user does, and shows the answer without leaving the page, so that nothing typed is lost.
 
+// The controls that the output holds stay, since they are part of its form.
 function say(output, tone, text) {
-  output.replaceChildren(Object.assign(document.createElement("p"), { className: `message ${tone}`, textContent: text }));
+  output.querySelector(".passing")?.remove();
+  output.prepend(Object.assign(document.createElement("p"), { className: `passing message ${tone}`, textContent: text }));
 }
 
 async function save(reply) {
@@ -26,7 +28,7 @@ export async function send(address, body, output = document.getElementById("noti
     const reply = await fetch(address, { method: body ? "POST" : "GET", body, headers: { Fragment: "yes" } });
     const html = reply.headers.has("Content-Disposition") ? await save(reply) : await reply.text();
     const warnings = JSON.parse(reply.headers.get("Warnings") ?? "[]").join(" ");
-    if (!reply.ok || latest.get(output) === turn) output.innerHTML = html ?? "";
+    if (latest.get(output) === turn || (!reply.ok && output.id === "notice")) output.innerHTML = html ?? "";
     if (reply.headers.has("Go-To")) {
       sessionStorage.setItem("warnings", warnings);
       location.assign(reply.headers.get("Go-To"));
@@ -40,6 +42,6 @@ export async function send(address, body, output = document.getElementById("noti
     return false;
   } finally {
     clearTimeout(slow);
-    if (output.localName === "output") output.firstElementChild?.scrollIntoView({ block: "nearest" });
+    if (output.localName === "output") output.querySelector(".message, .outcome")?.scrollIntoView({ block: "nearest" });
   }
 }
