@@ -9,9 +9,10 @@ from permctl.errors import UserError
 
 if TYPE_CHECKING:
     from permctl.twin.faults import Timed
-    from permctl.twin.session import Plan
+    from permctl.twin.plan import Plan
 
 _K_CM_S = (1e-12, 1e3)
+_SAND_CM_S, _LINER_CM_S = 3e-2, 1e-7
 _TEMP_C = (0, 60)
 _BORE_CM = (0.1, 30)
 
@@ -19,9 +20,10 @@ _BORE_CM = (0.1, 30)
 def add_which_rig(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rig",
-        choices=("full", "kit"),
+        choices=("full", "kit", "flexwall"),
         default="full",
-        help="the automatic rig, or the kit on a permeameter that is worked by hand (default full)",
+        help="the automatic rig, the kit on a permeameter that is worked by hand, or the sensors on a "
+        "flexible-wall bench (default full)",
     )
     parser.add_argument("--no-load-cell", action="store_true", help="a kit for falling-head tests alone")
 
@@ -33,7 +35,15 @@ def add_rig_options(parser: argparse.ArgumentParser) -> None:
         )
 
     add_which_rig(parser)
-    add("--k", 3e-2, "CM_S", "the soil's true k at 20 C")
+    parser.add_argument(
+        "--k",
+        type=float,
+        metavar="CM_S",
+        help=f"the soil's true k at 20 C (default {_SAND_CM_S}, or {_LINER_CM_S} with --rig flexwall)",
+    )
+    parser.add_argument(
+        "--cells", metavar="K,K,...", help="with --rig flexwall, the true k in each of up to four cells"
+    )
     parser.add_argument("--method", choices=("auto", "constant", "falling"), default="auto")
     add("--length", 13.2, "CM", "the specimen's length")
     add("--diameter", 6.35, "CM", "the specimen's diameter")
@@ -65,7 +75,8 @@ def add_rig_options(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="NAME[@S]",
         help="a fault that starts S seconds after measuring does, or after Start if given as @start+S; "
-        "add :SECONDS for how long it lasts, as in power_cut@600:3600; repeatable",
+        "add :SECONDS for how long it lasts, as in power_cut@600:3600; "
+        "NAME/2 befalls flexible-wall cell 2; repeatable",
     )
     parser.add_argument(
         "--set",
@@ -80,11 +91,13 @@ def add_rig_options(parser: argparse.ArgumentParser) -> None:
 def plan_from(args: argparse.Namespace) -> "Plan":
     from permctl.quantities.entries import parse_entry
     from permctl.twin import RigSpec
-    from permctl.twin.session import Plan
+    from permctl.twin.plan import Plan
     from permctl.twin.spec import LIMITS
 
+    cells = _cells(args)
     for option, value, (low, high) in (
         ("--k", args.k, _K_CM_S),
+        *(("each k of --cells", k_cm_s, _K_CM_S) for k_cm_s in cells),
         ("--temp", args.temp, _TEMP_C),
         ("--mv", args.mv, LIMITS["mv_per_mpa"]),
         ("--sr", args.sr, LIMITS["sr"]),
@@ -95,7 +108,7 @@ def plan_from(args: argparse.Namespace) -> "Plan":
             raise UserError(f"{option} must be from {low:g} to {high:g}, not {value:g}")
     try:
         spec = RigSpec(
-            args.k,
+            args.k or (_LINER_CM_S if args.rig == "flexwall" else _SAND_CM_S),
             args.length,
             args.diameter,
             args.standpipe,
@@ -110,6 +123,7 @@ def plan_from(args: argparse.Namespace) -> "Plan":
             load_cell=not args.no_load_cell,
             true_standpipe_cm=args.true_standpipe,
             idle_days=args.idle_days,
+            cells_k20_cm_s=cells,
         )
     except ValueError as error:
         raise UserError(str(error)) from None
@@ -119,6 +133,17 @@ def plan_from(args: argparse.Namespace) -> "Plan":
         loaded = replace(spec, length_cm=args.length - dial_mm / 10)
         plan = replace(plan, spec=loaded, entries={"length_cm": args.length} | entries)
     return plan
+
+
+def _cells(args: argparse.Namespace) -> tuple[float, ...]:
+    if args.cells is None:
+        return ()
+    if args.rig != "flexwall" or args.k is not None:
+        raise UserError("--cells needs --rig flexwall, and takes the place of --k")
+    try:
+        return tuple(map(float, args.cells.split(",")))
+    except ValueError:
+        raise UserError(f"--cells {args.cells}: give a k for each cell, such as 1e-7,3e-8") from None
 
 
 def _effect(text: str) -> tuple[str, float]:
@@ -142,7 +167,14 @@ def _fault(text: str) -> "Timed":
 
     when, colon, lasts = text.partition(":")
     name, at, after = when.partition("@")
+    name, slash, cell = name.partition("/")
+    if slash and cell not in ("1", "2", "3", "4"):
+        raise UserError(f"--fault {text}: after the / must come a cell's number, from 1 to 4")
     after, from_start = re.subn(r"^start(\+|$)", "0", after)
     return Timed(
-        name, seconds(after, "@") if at else 0.0, seconds(lasts, ":") if colon else None, bool(from_start)
+        name,
+        seconds(after, "@") if at else 0.0,
+        seconds(lasts, ":") if colon else None,
+        bool(from_start),
+        int(cell or 1),
     )

@@ -18,15 +18,22 @@ def run(args: argparse.Namespace) -> None:
     from permctl.archive import Archive
     from permctl.archive.types import FullResult
     from permctl.commands._terminal import Progress, print_result
+    from permctl.twin.flexwall.session import simulate as simulate_cells
     from permctl.twin.session import simulate
 
     plan, progress = plan_from(args), Progress()
+    on_status = progress.show if sys.stdout.isatty() and not args.json else None
     with Archive(args.data) as archive:
-        result = simulate(plan, archive, progress.show if sys.stdout.isatty() and not args.json else None)
+        is_flexwall = plan.rig().is_flexwall
+        results = (
+            simulate_cells(plan, archive, on_status) if is_flexwall else [simulate(plan, archive, on_status)]
+        )
     if args.json:
-        print_json(result)
-    else:
-        progress.close()
+        print_json(results if args.cells or len(results) > 1 else results[0])
+        return
+    progress.close()
+    for number, result in enumerate(results):
+        print(end="\n" * bool(number))
         print_result(cast(FullResult, result))
         print("\n" + beside_truth(result))
 

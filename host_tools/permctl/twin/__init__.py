@@ -1,8 +1,10 @@
 """The simulated rig. It stands in for the board and everything wired to it, on a virtual clock."""
 
-from permctl.twin.core import Script, Twin
+from permctl.twin.core import Twin
 from permctl.twin.effects import EFFECTS, MV_PER_MPA
 from permctl.twin.faults import FAULTS, MISTAKES, REFERENCE_FAULTS, faults_of
+from permctl.twin.flexwall.twin import FlexTwin
+from permctl.twin.machine import Script
 from permctl.twin.spec import RigSpec
 
 __all__ = [
@@ -11,6 +13,7 @@ __all__ = [
     "MISTAKES",
     "MV_PER_MPA",
     "REFERENCE_FAULTS",
+    "FlexTwin",
     "RigSpec",
     "Script",
     "Twin",

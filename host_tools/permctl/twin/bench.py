@@ -1,11 +1,11 @@
-"""What a person at the bench can see and do."""
+"""What a person at a rigid cell's bench can see and do."""
 
 import math
 from dataclasses import replace
 from typing import Any
 
-from permctl.twin.chips import ssd1306
 from permctl.twin.clock import Clock
+from permctl.twin.panel import Panel
 from permctl.twin.physics import funnel, heat
 from permctl.twin.physics.kit import THREE_WAY, KitPlumbing
 from permctl.twin.rig import VALVES, Rig
@@ -19,39 +19,18 @@ def _on_stand_cm(height_cm: float) -> float:
     return max(LOWEST_FUNNEL_CM, min(HIGHEST_FUNNEL_CM, height_cm))
 
 
-class Bench:
+class Bench(Panel):
     """Nothing here takes any time: the script does the waiting."""
 
+    rig: Rig
+
     def __init__(self, spec: RigSpec) -> None:
+        if spec.is_flexwall:
+            raise ValueError("the flexible-wall bench is a FlexTwin")
         self.spec = spec
         self.clock = Clock()
         self.rig = Rig(spec, self.clock)
         self._water = self.rig.water
-
-    @property
-    def now_s(self) -> float:
-        return self.clock.now_s
-
-    def press(self, button: str) -> None:
-        self.rig.buttons.set(button, True)
-
-    def release(self, button: str) -> None:
-        self.rig.buttons.set(button, False)
-
-    def screen(self) -> list[str]:
-        """Eight rows of 21 characters, read from the pixels."""
-        return self.rig.display.rows()
-
-    def inverted_rows(self) -> list[int]:
-        return [row for row, page in enumerate(self.rig.display.shown()) if ssd1306.read_row(page)[1]]
-
-    def pixels(self) -> list[list[int]]:
-        """64 rows of 128, with 1 for lit."""
-        return [[byte >> bit & 1 for byte in page] for page in self.rig.display.shown() for bit in range(8)]
-
-    @property
-    def buzzing(self) -> bool:
-        return self.rig.buzzing
 
     def move_funnel(self, bottom_cm: float) -> None:
         """As near to there as the stand allows. On the kit, this is the height of the overflow's rim."""

@@ -51,6 +51,16 @@ GAS_EFFECTS = {
     "gas_uptake": Effect(0, 1.8, "%", "The gas that passing water dissolves, by the water's volume"),
     "gas_dissolving": Effect(5, 300, "s", "The time that gas takes to dissolve under a raised head", False),
 }
+FLEXWALL_EFFECTS = {
+    "tube_swell": Effect(0.2, 1, "microlitres per kPa", "Each tube and its line swell, and then creep"),
+    "tube_evaporation": Effect(0, 0.005, "ml a day", "From each tube"),
+    "membrane": Effect(0, 0.02, "ml a day", "What the membrane passes from the cell"),
+    "secondary": Effect(0, 0.3, "%", "Secondary compression for each tenfold of time"),
+    "stress_k": Effect(1.5, 4, "times", "How far k falls from 10 to 45 kPa"),
+    "air_dissolving": Effect(1, 12, "hours", "The time that the specimen's air takes to dissolve"),
+    "regulators": Effect(1, 1, "times", "Their swing with the compressor's cycle, and over a day"),
+}
+ALL_EFFECTS = EFFECTS | GAS_EFFECTS | FLEXWALL_EFFECTS
 # The kit has no part for these to act on.
 FULL_RIG_EFFECTS = ("pinch", "weir_offset", "pump_spread", "heel", "drain_drips", "heat")
 MV_PER_MPA = {"sand": (0.01, 0.05), "silt": (0.05, 0.3), "clay": (0.1, 1.0)}
@@ -60,7 +70,7 @@ _SOFT_SHARE, _SOFTEST = 0.0, 10.0
 
 
 def check_effects(sizes: Mapping[str, float]) -> None:
-    known = EFFECTS | GAS_EFFECTS
+    known = ALL_EFFECTS
     for name, size in sizes.items():
         if name not in known:
             raise ValueError(f"there is no effect {name!r}: choose from {', '.join(known)}")
@@ -71,7 +81,7 @@ def check_effects(sizes: Mapping[str, float]) -> None:
 
 
 def draw_effect(name: str, draws: random.Random) -> float:
-    effect = (EFFECTS | GAS_EFFECTS)[name]
+    effect = ALL_EFFECTS[name]
     if not effect.drawn:
         return 0.0
     if name == "gas_dissolving":  # seconds are as likely as minutes

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from permctl.twin.board.pico import Pico
 from permctl.twin.chips.gates import NAMES as GATE_NAMES
 from permctl.twin.clock import Clock, Timer
-from permctl.twin.rig import VALVES, Rig
+from permctl.twin.electronics import Electronics
+from permctl.twin.rig import VALVES
 from permctl.twin.signals import Reset, SoftReset
 from permctl.twin.spec import RigSpec
 
@@ -73,10 +74,31 @@ MISTAKES = {
     "no_answer": "The next prompt waits for an hour",
     "misread": "The next level that is typed has one wrong digit. Its time counts from Start",
 }
+FLEXWALL_FAULTS = {
+    "membrane_leak": "Half the specimen's flow enters it from the cell, at some height",
+    "fitting_leak": "Half the specimen's flow leaks out of the inflow line",
+    "compressor_off": "All the air fades over an hour, and returns after six",
+    "valve_left_shut": "The inflow or the outflow valve is shut, until the panel asks for it to be opened",
+    "tube_runs_out": "Nobody resets the tubes",
+    "sensor_unplugged": "One of the cell's five sensors does not answer",
+}
+# These befall one flexible-wall cell. Its "head" sensor is that of the inflow tube's level.
+CELL_FAULTS = (
+    *(name for name in FLEXWALL_FAULTS if name != "compressor_off"),
+    *("air", "piping", "slow_air", "slow_piping", "turbulent", "leak"),
+    *("head_unplugged", "head_stuck", "head_latched"),
+)
+_ALL = FAULTS | MISTAKES | FLEXWALL_FAULTS
 FROM_START = ("misread", "ruler_zero_off")  # levels are typed before measuring begins
 _FULL_RIG_PARTS = ("valve", "gate", "float", "pump", "sump")
 _SCALE_PARTS = ("scale", "knock", "vessel", "beaker")
-_LASTS_S = {"knock": 0.5, "usb_stall": 120.0, "usb_unplug": 10.0, "power_cut": 5.0}
+_LASTS_S = {
+    "knock": 0.5,
+    "usb_stall": 120.0,
+    "usb_unplug": 10.0,
+    "power_cut": 5.0,
+    "compressor_off": 6 * 3600.0,
+}
 _INSTANT = (
     "crash",
     "exception",
@@ -96,15 +118,18 @@ class Timed(NamedTuple):
     after_s: float = 0.0  # from the start of measuring
     lasts_s: float | None = None  # None: as long as it usually does
     from_start: bool = False  # `after_s` counts from Start instead
+    cell: int = 1  # of the flexible-wall bench
 
 
 def faults_of(spec: RigSpec) -> dict[str, str]:
     """Those that this rig has the parts for."""
-    return {name: what for name, what in (FAULTS | MISTAKES).items() if not _why_not(name, spec)}
+    return {name: what for name, what in _ALL.items() if not _why_not(name, spec)}
 
 
-def check_fault(name: str, spec: RigSpec, lasts_s: float | None = None) -> None:
-    if name not in FAULTS | MISTAKES:
+def check_fault(name: str, spec: RigSpec, lasts_s: float | None = None, cell: int = 1) -> None:
+    if not 1 <= cell <= len(spec.cells):
+        raise ValueError(f"the fault {name} cannot happen in cell {cell}: this rig has no such cell")
+    if name not in _ALL:
         raise ValueError(f"there is no fault {name!r}: choose from {', '.join(faults_of(spec))}")
     if reason := _why_not(name, spec):
         raise ValueError(f"the fault {name} cannot happen here: {reason}")
@@ -114,15 +139,22 @@ def check_fault(name: str, spec: RigSpec, lasts_s: float | None = None) -> None:
 
 def _why_not(name: str, spec: RigSpec) -> str | None:
     words = name.split("_")
+    if name in MISTAKES and not spec.is_kit:
+        return "it is a mistake at the kit's bench, and needs --rig kit"
+    if name in FLEXWALL_FAULTS:
+        return None if spec.is_flexwall else "it needs --rig flexwall"
+    if spec.is_flexwall:
+        lacks = any(part in words for part in (*_FULL_RIG_PARTS, *_SCALE_PARTS, "tap2"))
+        return "the flexible-wall bench has no such part" if lacks else None
     if not spec.is_kit:
-        return "it is a mistake at the kit's bench, and needs --rig kit" if name in MISTAKES else None
+        return None
     if not spec.load_cell and any(part in words for part in _SCALE_PARTS):
         return "this kit has no load cell"
     return next((f"the kit has no {part}" for part in _FULL_RIG_PARTS if part in words), None)
 
 
 class Faults:
-    def __init__(self, clock: Clock, rig: Rig, pico: Pico) -> None:
+    def __init__(self, clock: Clock, rig: Electronics, pico: Pico) -> None:
         self._clock, self._rig, self._pico = clock, rig, pico
         self._waiting: list[Timer] = []
         self._events: dict[str, Callable[[], None]] = {
@@ -166,10 +198,7 @@ class Faults:
     def _set(self, name: str, active: bool) -> None:
         if name == "flash_full" and active != (name in self._rig.faults):
             (self._pico.flash.fill if active else self._pico.flash.unfill)()
-        self._rig.load_cell.catch_up()
-        self._rig.apply()
-        (self._rig.faults.add if active else self._rig.faults.discard)(name)
-        self._rig.apply()
+        self._rig.set_fault(name, active)
         self._pico.usb.flow()
         if name == "usb_echo":
             self._probe_for_modem()
@@ -206,5 +235,5 @@ class Faults:
         self._rig.on_pump_start = crash
 
     def _hang_mux(self) -> None:
-        if self._rig.mux:
-            self._rig.mux.hung = True
+        for mux in self._rig.muxes[:1]:
+            mux.hung = True

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable
 
-from permctl.twin.core import Twin
 from permctl.twin.hands import Steps
+from permctl.twin.panel import Panel
 
 GLANCE_S = 0.25
 _PRESS_S = 0.15
@@ -46,7 +46,7 @@ def first_number(text: str) -> float:
 
 
 class Fingers:
-    def __init__(self, twin: Twin) -> None:
+    def __init__(self, twin: Panel) -> None:
         self._twin = twin
 
     def tap(self, button: str) -> Steps:

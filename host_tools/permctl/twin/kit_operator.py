@@ -25,6 +25,8 @@ def _prompt(rows: list[str]) -> Prompt:
 
 
 class KitOperator(Fingers):
+    _twin: Twin
+
     def __init__(self, twin: Twin) -> None:
         super().__init__(twin)
         self._hands, self._draws = twin.hands, twin.hands.draws

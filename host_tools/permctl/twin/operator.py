@@ -19,6 +19,8 @@ _HOME_ROWS = {"Start", "Test", "Specimen"}
 
 
 class Operator(Fingers):
+    _twin: Twin
+
     def __init__(self, twin: Twin) -> None:
         super().__init__(twin)
         self.at_kit = KitOperator(twin) if twin.spec.is_kit else None

@@ -1,19 +1,19 @@
-"""Everything outside the board, wired as the pin table says."""
+"""A rigid cell's rig: the water, the sensors in it, and the pump and valves if it has them."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
-from permctl.twin.chips import abp2, ds3231, ssd1306
+from permctl.twin.chips import abp2
 from permctl.twin.chips.ds18b20 import Ds18b20
 from permctl.twin.chips.gates import Gates
-from permctl.twin.chips.gpio import Level, Wires
+from permctl.twin.chips.head_sensor import HeadSensor
 from permctl.twin.chips.hx711 import Hx711
-from permctl.twin.chips.i2c import Bus, Device, Mux
+from permctl.twin.chips.i2c import Mux
 from permctl.twin.chips.load_cell import LoadCell
-from permctl.twin.chips.switches import Buttons, Floats
+from permctl.twin.chips.switches import Floats
 from permctl.twin.clock import Clock
+from permctl.twin.electronics import Electronics
 from permctl.twin.physics.errors import Errors
+from permctl.twin.physics.heat import PROBE
 from permctl.twin.physics.kit import KitPlumbing
 from permctl.twin.physics.plumbing import PINCH_VALVES, Plumbing
 from permctl.twin.spec import RigSpec
@@ -25,86 +25,55 @@ _NOISE_BURST_US = 200_000
 _NO_SCALE = {"scale_unplugged"}
 
 
-class Edge(NamedTuple):
-    time_s: float
-    output: str
-    on: bool
-
-
-class Rig:
+class Rig(Electronics):
     def __init__(self, spec: RigSpec, clock: Clock) -> None:
-        self._clock, self._has_inlet = clock, spec.inlet_valve
-        self.faults: set[str] = set()
+        super().__init__(spec, clock)
+        self._has_inlet = spec.inlet_valve
         self.errors = errors = Errors(spec)
         water = (KitPlumbing if spec.is_kit else Plumbing)(spec, errors, clock, self.faults)
         self.water: Plumbing | KitPlumbing = water
-        self.wires = Wires()
-        self.buttons = Buttons(spec, clock, self.wires)
         if isinstance(water, Plumbing):  # on the kit, nothing is wired to these pins
             self.floats = Floats(spec, water, self.wires, self.faults)
             self.gates = Gates(spec, errors, clock, water, self.wires, self.faults)
         self.load_cell = LoadCell(spec, errors, clock, water, self.faults)
         self.scale = Hx711(spec, errors, clock, self.load_cell, self.faults if spec.load_cell else _NO_SCALE)
-        self.probe = Ds18b20(spec, errors, clock, water.heat, self.faults)
-        self.display = ssd1306.Ssd1306(spec, self.faults)
-        self.clock_chip = ds3231.Ds3231(clock, self.faults, spec.clock_set_to) if spec.clock_chip else None
-        self.sensors = [abp2.Abp2("head", spec, errors.head_gain, self._sensed_cm, clock, water, self.faults)]
+        self.probe = Ds18b20(spec, errors.probe_offset_k, clock, partial(water.temp_c, PROBE), self.faults)
+        self.sensors.append(
+            HeadSensor("head", spec, errors.head_gain, self._sensed_cm, clock, water, self.faults)
+        )
         for tap, gain in enumerate(errors.tap_gains if spec.taps else ()):
             head_cm = partial(water.tap_head_cm, tap)
             self.sensors.append(
-                abp2.Abp2(f"tap{tap + 1}", spec, errors.head_gain * gain, head_cm, clock, water, self.faults)
+                HeadSensor(f"tap{tap + 1}", spec, errors.head_gain * gain, head_cm, clock, water, self.faults)
             )
         self.mux = Mux([{abp2.ADDRESS: sensor} for sensor in self.sensors]) if spec.taps else None
-
-        self.energised: set[str] = set()
-        self.edges: list[Edge] = []
-        self.buzzing = False
-        self.beeps = 0
-        self.on_pump_start: Callable[[], None] = lambda: None
+        self.muxes += [self.mux] if self.mux else []
         self._pulled_in: set[str] = set()
-        self._burst_until_us = 0
-        self._wire(spec)
+        self._wire(spec, {} if self.mux else {abp2.ADDRESS: self.sensors[0]})
+        if spec.inlet_valve:
+            self.wires.loads[pins.INLET] = partial(self._drive, "inlet")
+        self.wires.loads[pins.SCALE_CLOCK] = lambda level: self.scale.set_clock(level or 0, clock.now_us)
+        self.wires.readers[pins.SCALE_DOUT] = self.scale.dout
+
+    @property
+    def hx711(self) -> Hx711:
+        return self.scale
 
     def _sensed_cm(self) -> float:
         return self.water.head_cm() + self.errors.sensor_depth_cm
 
-    def _wire(self, spec: RigSpec) -> None:
-        noise = spec.random("i2c")
-        sensor_bus = Bus({} if self.mux else {abp2.ADDRESS: self.sensors[0]}, noise, self.faults, self.mux)
-        on_panel: dict[int, Device] = {ds3231.ADDRESS: self.clock_chip} if self.clock_chip else {}
-        display_bus = Bus({ssd1306.ADDRESS: self.display, **on_panel}, noise, self.faults)
-        sensor_bus.in_burst = display_bus.in_burst = lambda: self._clock.now_us < self._burst_until_us
-        self.buses = {
-            (pins.SENSOR_SDA, pins.SENSOR_SCL): sensor_bus,
-            (pins.DISPLAY_SDA, pins.DISPLAY_SCL): display_bus,
-        }
-        loads = self.wires.loads
-        loads.update({gpio: partial(self._drive, name) for name, gpio in pins.OUTPUTS.items()})
-        if spec.inlet_valve:
-            loads[pins.INLET] = partial(self._drive, "inlet")
-        loads[pins.BUZZER] = self._buzz
-        loads[pins.SCALE_CLOCK] = lambda level: self.scale.set_clock(level or 0, self._clock.now_us)
-        if self.mux:
-            loads[pins.MUX_RESET] = self.mux.set_reset
-        self.wires.readers[pins.SCALE_DOUT] = self.scale.dout
-
     def power_on(self, dark_s: float = 0.0) -> None:
-        for sensor in self.sensors if dark_s else ():
-            sensor.rest(dark_s)
-        for part in (self.load_cell, self.scale, self.probe, self.display, self.mux, *self.sensors):
-            if part:
-                part.power_on()
+        super().power_on(dark_s)
+        self.load_cell.power_on()
+        self.scale.power_on()
 
-    def _buzz(self, level: Level) -> None:
-        self.beeps += bool(level) and not self.buzzing
-        self.buzzing = bool(level)
+    def set_fault(self, name: str, active: bool) -> None:
+        self.load_cell.catch_up()
+        self.apply()
+        super().set_fault(name, active)
+        self.apply()
 
-    def _drive(self, name: str, level: Level) -> None:
-        on = bool(level)
-        if on == (name in self.energised):
-            return
-        (self.energised.add if on else self.energised.discard)(name)
-        self.edges.append(Edge(self._clock.now_s, name, on))
+    def _switched(self, name: str, on: bool) -> None:
         if isinstance(self.water, KitPlumbing):
             return
         if name != "pump":

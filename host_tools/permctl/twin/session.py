@@ -1,116 +1,35 @@
 """One test on the twin from end to end: the operator at the buttons, and a logger on the serial link."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, cast
-
-from serial import SerialException
+from collections.abc import Callable
+from typing import Any
 
 from permctl.archive import Archive
 from permctl.errors import UserError
-from permctl.link import Client, Follower, LinkError
-from permctl.twin import RigSpec, Twin
-from permctl.twin.faults import FROM_START, Timed, check_fault
+from permctl.twin import Twin
+from permctl.twin.faults import FROM_START, Timed
 from permctl.twin.fingers import GLANCE_S
+from permctl.twin.logger import Logger
 from permctl.twin.operator import Operator, Steps
-from permctl.twin.physics.errors import Errors
-from permeameter.record_types import Specimen, Status
+from permctl.twin.plan import Plan
+from permeameter.record_types import Status
 from permeameter.records import fields
 
-Values = dict[str, Any]  # specimen details and settings, by name
+__all__ = ["Plan", "Session", "operate", "simulate"]
 
 _LONGEST_S = 120 * 3600
 _LOOK_S = 10
-_GS = 2.65
 _SPECIMEN, _SETTINGS = dict(fields.SPECIMEN), dict(fields.SETTINGS)
 
 
-@dataclass(frozen=True)
-class Plan:
-    """A rig and its soil, what the operator enters beyond their dimensions, and what then goes wrong."""
-
-    spec: RigSpec
-    entries: Mapping[str, Any] = field(default_factory=dict)  # specimen details and settings, by name
-    faults: Sequence[tuple[str, float] | Timed] = ()  # with the seconds from the start of measuring
-
-    def __post_init__(self) -> None:
-        try:
-            fields.check(fields.SPECIMEN + fields.SETTINGS, self._given())
-            fields.check_specimen(cast(Specimen, self._given()))
-            spec = self.rig()
-            for fault in self.timed_faults():
-                check_fault(fault.name, spec, fault.lasts_s)
-        except ValueError as error:
-            raise UserError(str(error)) from None
-
-    def timed_faults(self) -> list[Timed]:
-        return [Timed(*fault) for fault in self.faults]
-
-    def _given(self) -> Values:
-        given = {name: getattr(self.spec, name) for name in ("length_cm", "diameter_cm", "standpipe_cm")}
-        return given | dict(self.entries)
-
-    def rig(self) -> RigSpec:
-        """With the parts that the settings call for."""
-        entries, third_cm = self.entries, round(self.spec.length_cm / 3, 1)
-        spacings_cm = entries.get("spacing1_cm") or third_cm, entries.get("spacing2_cm") or third_cm
-        return replace(
-            self.spec,
-            rig=entries.get("rig", self.spec.rig),
-            taps=self.spec.taps or entries.get("taps") == "yes",
-            spacings_cm=self.spec.spacings_cm or spacings_cm,
-            falls_in_cell=entries.get("falls_in") == "cell",
-            tailwater_area_cm2=entries.get("tailwater_cm2") or None,
-            inlet_valve=self.spec.inlet_valve or entries.get("inlet_valve") == "yes",
-            altitude_m=self.spec.altitude_m or entries.get("altitude_m", 0.0),
-            sensor_psi=entries.get("sensor_psi", self.spec.sensor_psi),
-        )
-
-    def values(self) -> Values:
-        """All that the operator enters."""
-        spec = self.rig()
-        solids_g = Errors(spec).dry_mass_g(spec, self.entries.get("gs") or _GS)
-        known: Values = (
-            {} if _SPECIMEN["dry_mass_g"].complaint(solids_g) else {"dry_mass_g": round(solids_g, 1)}
-        )
-        known.update(zip(("spacing1_cm", "spacing2_cm"), spec.tap_spacings_cm, strict=False))
-        return known | self._given()
-
-
-class Session:
-    """Use it within the twin's `with` block."""
+class Session(Logger):
+    twin: Twin
 
     def __init__(
         self, twin: Twin, archive: Archive, on_status: Callable[[Status], None] | None = None
     ) -> None:
-        self.twin, self.archive, self.on_status = twin, archive, on_status
+        super().__init__(twin, archive, on_status)
         self.operator = Operator(twin)
-        self.ids: list[str] = []
-        self._link: tuple[Client, Follower] | None = None
         self._over = False
-
-    def look(self) -> Status | None:
-        """Connects if need be, and archives what is new. Gives the rig's status, if it answered."""
-        try:
-            if self._link is None:
-                client = Client(self.twin.open_port(timeout=0.5), "the twin")
-                try:
-                    self._link = client, Follower(client, self.archive)
-                except LinkError:
-                    client.close()
-                    raise
-            client, follower = self._link
-            status = client.status()
-            if status["last"] > follower.through:
-                self.ids += [name for name in follower.catch_up() if name not in self.ids]
-        except (LinkError, SerialException):
-            if self._link:
-                self._link[0].close()
-            self._link = None
-            return None
-        if self.on_status:
-            self.on_status(status)
-        return status
 
     def test(self, plan: Plan) -> dict[str, Any]:
         """The archived result, with the twin's `truth`."""
@@ -120,7 +39,7 @@ class Session:
         before = len(self.ids)
         texts = {name: value for name, value in plan.entries.items() if _is_text(name, value)}
         if texts and self._link:
-            self._link[0].configure({"specimen": texts})
+            self.client.configure({"specimen": texts})
         self._over = False
         twin.spawn(self._operate(plan))
         began_s = twin.now_s
@@ -133,10 +52,7 @@ class Session:
         twin.advance(1)
         truth = twin.truth.summary()
         twin.end_faults()
-        for _ in range(10):
-            if self.look():
-                break
-            twin.advance(2)
+        self.reach()
         if len(self.ids) == before:
             raise UserError(f"the test did not start: the panel shows {' '.join(twin.screen())!r}")
         return self.archive.get(self.ids[-1]).result | {"truth": truth}

@@ -3,12 +3,13 @@
 import math
 import random
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from permctl.twin.effects import check_effects, draw_mv_per_mpa
 
-RIGS = ("full", "kit")
+RIGS = ("full", "kit", "flexwall")
+MOST_CELLS = 4
 GATES_CM = (120.0, 84.9, 60.0)
 LOWEST_FUNNEL_CM, HIGHEST_FUNNEL_CM = 2.0, 150.0
 COUNTS_PER_G = 430.0
@@ -62,14 +63,27 @@ class RigSpec:
     inlet_valve: bool = False
     true_standpipe_cm: float | None = None  # the bore that is fitted, if it is not the one entered
     first_release_calibration: bool = False  # it has no blank for the squeeze
-    rig: str = "full"  # or "kit": the sensors alone, on a permeameter that is worked by hand
+    rig: str = "full"  # or sensors alone: "kit" on a permeameter worked by hand, "flexwall" on triaxial cells
     load_cell: bool = True  # a kit may be built without one
     idle_days: float = 0.0  # it has stood this long unused, and its pools have dried further
     standpipe_foot_cm: float = -3.0  # air enters the manifold if the level swings below this
     spacings_cm: tuple[float, float] | None = None  # of the taps; None: a third of the length each
+    cells_k20_cm_s: tuple[float, ...] = ()  # of each flexible-wall cell; none: one cell, of k20_cm_s
+    stress_kpa: float = 35.0  # the effective stress at which a flexible-wall specimen has that k
+    tube_cm2: float = 0.283  # the nominal area of each flexible-wall tube
+    start_hour: float | None = None  # of the week, from Monday's midnight; None: a working hour, by the seed
 
     def __post_init__(self) -> None:
-        for name in ("k20_cm_s", "length_cm", "diameter_cm", "standpipe_cm", "layering", "sensor_psi"):
+        for name in (
+            "k20_cm_s",
+            "length_cm",
+            "diameter_cm",
+            "standpipe_cm",
+            "layering",
+            "sensor_psi",
+            "stress_kpa",
+            "tube_cm2",
+        ):
             if not 0 < getattr(self, name) < math.inf:
                 raise ValueError(f"{name} must be a number above zero, not {getattr(self, name)}")
         if min(self.length_cm, self.diameter_cm) < 0.1:
@@ -82,6 +96,10 @@ class RigSpec:
         check_effects(self.effects)
         if self.rig not in RIGS:
             raise ValueError(f"there is no rig {self.rig!r}: choose from {', '.join(RIGS)}")
+        if self.cells_k20_cm_s and not self.is_flexwall:
+            raise ValueError("only the flexible-wall bench has several cells")
+        if len(self.cells_k20_cm_s) > MOST_CELLS or not all(0 < k < math.inf for k in self.cells_k20_cm_s):
+            raise ValueError(f"there can be up to {MOST_CELLS} cells, each with a k above zero")
         if self.is_kit and self.inlet_valve:
             raise ValueError("the kit has no valves, so it cannot have an inlet valve")
         if not self.is_kit and not self.load_cell:
@@ -90,6 +108,18 @@ class RigSpec:
     @property
     def is_kit(self) -> bool:
         return self.rig == "kit"
+
+    @property
+    def is_flexwall(self) -> bool:
+        return self.rig == "flexwall"
+
+    @property
+    def cells(self) -> list["RigSpec"]:
+        """Each cell as a rig of its own, with its own draws. The first has those of this seed."""
+        return [
+            replace(self, k20_cm_s=k_cm_s, cells_k20_cm_s=(), seed=self.seed + number * 2**32)
+            for number, k_cm_s in enumerate(self.cells_k20_cm_s)
+        ] or [self]
 
     @property
     def true_porosity(self) -> float:

@@ -5,8 +5,9 @@ from typing import Any
 
 from permctl.twin.board.pico import Pico
 from permctl.twin.clock import Clock
+from permctl.twin.electronics import Edge
 from permctl.twin.physics.plumbing import Plumbing
-from permctl.twin.rig import Edge, Rig
+from permctl.twin.rig import Rig
 
 
 class Truth:

@@ -49,7 +49,7 @@ def test_a_bad_option_is_named(option, value, complaint):
 
 def test_a_fault_can_count_from_start_and_be_given_a_length():
     plan = planned("--fault", "power_cut@start+30:3600", "--fault", "knock@5")
-    assert plan.timed_faults() == [("power_cut", 30, 3600, True), ("knock", 5, None, False)]
+    assert plan.timed_faults() == [("power_cut", 30, 3600, True, 1), ("knock", 5, None, False, 1)]
 
 
 def test_the_operator_turns_the_top_cock_when_asked():

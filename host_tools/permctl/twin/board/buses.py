@@ -6,7 +6,7 @@ from permctl.twin.board.cpu import COLLECTION_US, Cpu
 from permctl.twin.board.pads import ALT, OPEN_DRAIN, PULL_UP, Pin
 from permctl.twin.chips import ds18b20
 from permctl.twin.chips.i2c import Device
-from permctl.twin.rig import Rig
+from permctl.twin.electronics import Electronics
 from permctl.twin.signals import ERRNO, os_error
 from permeameter import pins
 
@@ -19,7 +19,7 @@ class Peripheral:
     """Each boot makes subclasses that hold its own `cpu`, `rig` and `pin`."""
 
     cpu: Cpu
-    rig: Rig
+    rig: Electronics
     pin: type[Pin]
 
     def _claim(self, pin: Pin | int, role: str, fits: bool) -> Pin:
@@ -61,9 +61,9 @@ class SPI(Peripheral):
         self.cpu.spend(_SET_UP_US)
         # A pin that was set up again since has left the SPI, which then sends nothing or reads zeros.
         clocking = self._tx.mode == ALT and self._tx.gpio == pins.SCALE_CLOCK
-        seen = self.rig.scale.shift(
-            bytes(out) if clocking else bytes(len(out)), self._bit_us, self._rx.resolve(None)
-        )
+        floating, pulses = self._rx.resolve(None), bytes(out) if clocking else bytes(len(out))
+        scale = self.rig.hx711
+        seen = scale.shift(pulses, self._bit_us, floating) if scale else bytes([255 * floating]) * len(out)
         into[:] = seen if self._rx.mode == ALT and self._rx.gpio == pins.SCALE_DOUT else bytes(len(into))
         self.cpu.spend(round(8 * len(out) * self._bit_us))
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from permctl.twin.board import buses, console, float32, pads
 from permctl.twin.board.cpu import Cpu, ticks_add, ticks_diff
 from permctl.twin.board.watchdog import Watchdog
-from permctl.twin.rig import Rig
+from permctl.twin.electronics import Electronics
 from permctl.twin.signals import ERRNO, Halt, Reset
 from permctl.twin.spec import RigSpec
 from permctl.twin.usb import Usb
@@ -40,7 +40,7 @@ class Hardware(Protocol):
     """The parts of the board that these modules work."""
 
     spec: RigSpec
-    rig: Rig
+    rig: Electronics
     pads: pads.Pads
     usb: Usb
     flash: "Flash"

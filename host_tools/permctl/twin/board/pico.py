@@ -13,7 +13,7 @@ from permctl.twin.board.modules import PWRON_RESET, WDT_RESET, stand_ins
 from permctl.twin.board.pads import Pads
 from permctl.twin.board.watchdog import Watchdog
 from permctl.twin.clock import Clock
-from permctl.twin.rig import Rig
+from permctl.twin.electronics import Electronics
 from permctl.twin.signals import Halt, PowerCut, Reset, SoftReset
 from permctl.twin.spec import RigSpec
 from permctl.twin.usb import CTRL_C, Usb
@@ -24,7 +24,7 @@ _PROMPT = ">>> "
 
 
 class Pico:
-    def __init__(self, spec: RigSpec, clock: Clock, rig: Rig, sources: Mapping[str, str]) -> None:
+    def __init__(self, spec: RigSpec, clock: Clock, rig: Electronics, sources: Mapping[str, str]) -> None:
         require("littlefs")  # only now, so that the page can be served without it
         from permctl.twin.flash import Flash
 

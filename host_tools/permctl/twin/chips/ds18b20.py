@@ -1,10 +1,8 @@
 """The DS18B20 thermometer, on a 1-Wire bus of its own."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from permctl.twin.clock import Clock
-from permctl.twin.physics.errors import Errors
-from permctl.twin.physics.heat import PROBE, Heat
 from permctl.twin.spec import RigSpec
 
 _READ_ROM, _MATCH_ROM, _SKIP_ROM = 0x33, 0x55, 0xCC
@@ -35,9 +33,11 @@ def _sealed(data: bytes) -> bytes:
 
 
 class Ds18b20:
-    def __init__(self, spec: RigSpec, errors: Errors, clock: Clock, heat: Heat, faults: set[str]) -> None:
-        self._clock, self._heat, self._faults = clock, heat, faults
-        self._offset_k = errors.probe_offset_k
+    def __init__(
+        self, spec: RigSpec, offset_k: float, clock: Clock, temp_c: Callable[[], float], faults: set[str]
+    ) -> None:
+        self._clock, self._temp_c, self._faults = clock, temp_c, faults
+        self._offset_k = offset_k
         draws = spec.random("probe")
         self._reset_value = _FAKE_RESET_VALUE if draws.random() < _FAKE_SHARE else _RESET_VALUE
         self.rom = _sealed(b"\x28" + draws.randbytes(6))
@@ -83,7 +83,7 @@ class Ds18b20:
 
     def _obey(self, command: int, arguments: bytes) -> None:
         if command == _CONVERT and not arguments and not self._converting():
-            self._sensed_c = self._heat.at(PROBE, self._clock.now_s)
+            self._sensed_c = self._temp_c()
             self._ready_us = self._clock.now_us + (_CONVERSION_US >> self._unused_bits())
         elif command == _READ and not arguments:
             self._send(self._scratchpad())

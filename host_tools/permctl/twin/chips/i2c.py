@@ -1,10 +1,10 @@
 """An I2C bus, and the TCA9548A that can stand on it."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
-MUX_ADDRESS = 0x70
+MUX_ADDRESS = 0x70  # with its three address pins low
 _NOISY_SHARE = 0.005
 
 
@@ -19,9 +19,13 @@ class Mux:
 
     def __init__(self, channels: list[dict[int, Device]]) -> None:
         self._channels = channels
-        self._selected = 0
+        self._select(0)
         self._in_reset = False
         self.hung = False
+
+    def _select(self, bits: int) -> None:
+        self._selected = bits
+        self._opened = [channel for number, channel in enumerate(self._channels) if bits >> number & 1]
 
     def set_reset(self, level: int | None) -> None:
         self._in_reset = level == 0
@@ -29,19 +33,18 @@ class Mux:
             self.power_on()
 
     def power_on(self) -> None:
-        self._selected = 0
+        self._select(0)
         self.hung = False
 
     def behind(self, address: int) -> list[Device]:
-        opened = (channel for number, channel in enumerate(self._channels) if self._selected >> number & 1)
-        return [channel[address] for channel in opened if address in channel]
+        return [channel[address] for channel in self._opened if address in channel] if self._opened else []
 
     def answers(self) -> bool:
         return not self._in_reset
 
     def write(self, data: bytes) -> None:
         if data:
-            self._selected = data[-1]
+            self._select(data[-1])
 
     def read(self, size: int) -> bytes:
         return bytes([self._selected]) * size
@@ -49,19 +52,20 @@ class Mux:
 
 class Bus:
     def __init__(
-        self, devices: dict[int, Device], noise: random.Random, faults: set[str], mux: Mux | None = None
+        self, devices: dict[int, Device], noise: random.Random, faults: set[str], muxes: Sequence[Mux] = ()
     ) -> None:
-        self._devices = {**devices, MUX_ADDRESS: mux} if mux else devices
-        self._noise, self._faults, self._mux = noise, faults, mux
+        self._devices = devices
+        self._noise, self._faults, self._muxes = noise, faults, muxes
         self.in_burst: Callable[[], bool] = lambda: False
 
     def jammed(self) -> bool:
-        if self._mux and self._mux.hung:
-            return True
+        for mux in self._muxes:
+            if mux.hung:
+                return True
         return "i2c_noise" in self._faults and (self.in_burst() or self._noise.random() < _NOISY_SHARE)
 
     def listening(self, address: int) -> list[Device]:
         device = self._devices.get(address)
         if device:
             return [device] if device.answers() else []
-        return [device for device in self._mux.behind(address) if device.answers()] if self._mux else []
+        return [device for mux in self._muxes for device in mux.behind(address) if device.answers()]

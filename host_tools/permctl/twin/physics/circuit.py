@@ -146,7 +146,7 @@ class Circuit(ABC):
         if not seconds:
             return
         if self._faults and self._flowing():
-            self.specimen.pass_water(seconds)
+            self.specimen.damage.pass_water(seconds)
         for ramp in self._ramps:
             ramp.start += ramp.per_s * seconds
         self.specimen.catch_up(seconds)
@@ -182,7 +182,7 @@ class Circuit(ABC):
     def _step_s(self, longest_s: float, feed_ml_s: float) -> float:
         """What is held still through a step must not have time to change."""
         seconds = min(self._next_s, longest_s, _POURING_STEP_S if self.bottle_ml_s else math.inf)
-        if self._faults and self.specimen.changing and self._flowing():
+        if self._faults and self.specimen.damage.changing and self._flowing():
             seconds = min(seconds, 0.5)
         flow_ml_s = abs(feed_ml_s) + abs(self._inlet.flow.start)
         return _HEAT_STRIDE_ML / flow_ml_s if flow_ml_s * seconds > _HEAT_STRIDE_ML else seconds

@@ -1,4 +1,4 @@
-"""Plastic tube goes on swelling under a steady pressure, by the same amount for each tenfold of time."""
+"""Plastic tube, like clay, goes on yielding under a steady pressure, by as much in each tenfold of time."""
 
 from permctl.twin.physics.ramp import Step
 
@@ -8,17 +8,22 @@ _TIMES_S = (2.0, 20.0, 200.0, 2e3, 2e4, 2e5)
 class Creep:
     """A chain of springs with dashpots, one for each tenfold. It gives the water back as slowly."""
 
-    def __init__(self, ml_per_head: float) -> None:
+    def __init__(self, ml_per_head: float, times_s: tuple[float, ...] = _TIMES_S) -> None:
         """`ml_per_head` is its growth in one tenfold, for a unit of whatever the head is measured in."""
         self._ml_per_head = ml_per_head
-        self._times_s = _TIMES_S if ml_per_head else ()
+        self._times_s = times_s if ml_per_head else ()
         self._held_ml = [0.0] * len(self._times_s)
         self._ml_s = self._held_ml.copy()
         self._lines: list[tuple[float, float]] = []
 
     @property
     def held_ml(self) -> float:
+        """As the present step began."""
         return sum(self._held_ml)
+
+    @property
+    def ml_s(self) -> float:
+        return sum(self._ml_s)
 
     def catch_up(self, seconds: float) -> None:
         self._held_ml = [ml + ml_s * seconds for ml, ml_s in zip(self._held_ml, self._ml_s, strict=True)]

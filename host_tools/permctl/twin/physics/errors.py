@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from permctl.twin.effects import EFFECTS, FULL_RIG_EFFECTS, GAS_EFFECTS, draw_effect
+from permctl.twin.effects import ALL_EFFECTS, EFFECTS, FULL_RIG_EFFECTS, draw_effect
 from permctl.twin.physics.pipes import loss_terms
 from permctl.twin.physics.water import COMPRESSIBILITY_PER_CM, capillary_rise_cm, viscosity_mpa_s
 from permctl.twin.physics.weir import pool_cm
@@ -27,7 +27,7 @@ class Errors:
 
         self.effects = {
             name: spec.effects.get(name, draw_effect(name, spec.random(f"effect {name}")))
-            for name in EFFECTS | GAS_EFFECTS
+            for name in ALL_EFFECTS
         }
         if spec.is_kit:
             self.effects |= dict.fromkeys(FULL_RIG_EFFECTS, 0.0)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from permctl.twin.physics import manifold
 from permctl.twin.physics.errors import Errors
-from permctl.twin.physics.water import density_g_cm3, viscosity_mpa_s
+from permctl.twin.physics.water import barometer_cm, density_g_cm3, viscosity_mpa_s
 from permctl.twin.spec import BASE_CM, CAP_CM, RigSpec
 
 SLICES = 6  # of the specimen
@@ -43,7 +43,7 @@ class Heat:
         self._errors, self.mean_c = errors, spec.temp_c
         self._coil_w = errors.effects["heat"]
         self._recycles = not spec.is_kit  # the kit's supply is a tank, and its outflow goes to the sink
-        self._air_cm = 1033.2 * math.pow(1 - 2.25577e-5 * spec.altitude_m, 5.25588)  # the standard atmosphere
+        self._air_cm = barometer_cm(spec.altitude_m)
         self.now = [self._day_c(0.0)] * ROOM + [self.room_c(0.0), self._barometer_cm(0.0)]
         self.now[SUMP] += errors.effects["warm_sump"]
         if spec.funnel_full:

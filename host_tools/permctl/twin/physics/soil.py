@@ -9,6 +9,7 @@ from itertools import accumulate, pairwise
 
 from permctl.twin.physics import heat
 from permctl.twin.physics.creep import Creep
+from permctl.twin.physics.damage import LEAK_SHARE, Damage
 from permctl.twin.physics.errors import Errors
 from permctl.twin.physics.gas import Gas
 from permctl.twin.physics.ramp import Ramp, Step
@@ -16,9 +17,6 @@ from permctl.twin.physics.water import COMPRESSIBILITY_PER_CM, KELVIN, PA_PER_CM
 from permctl.twin.spec import RigSpec
 
 _DEPTH_CM = 24.0  # of the specimen's middle, below the tailwater
-_LEAK_SHARE = 0.2
-# i = v/k + _FORCHHEIMER (v/k)² leaves v/i a quarter short of k at i = 2.
-_FORCHHEIMER = 2 / 9
 _EMPTY_CONDUCTANCE = 1e5
 _RESOLVED_S, _FINEST, _GRADING = 0.1, 2e-4, 1.35
 
@@ -48,7 +46,7 @@ class Specimen:
         self.storage_cm2 = 0.0 if empty else self.mv_per_mpa * PA_PER_CM * 1e-6 * volume_ml
         self._conductance = _EMPTY_CONDUCTANCE if empty else spec.k20_cm_s * self.area_cm2 / self.length_cm
         self._loose = errors.effects["loose"] >= 0.5
-        self.damage = 1.0  # k now over k at the start, by a fault
+        self.damage = Damage(faults, errors.slow_change_per_minute)
         self.gas_share = 1.0  # k now over k when saturated
         warmth.fit_cell(self.area_cm2, self.length_cm, self.pores_ml)
 
@@ -72,7 +70,6 @@ class Specimen:
         self.creeps = [
             Creep(errors.effects["creep"] * errors.cell_ml_per_cm / 2) for _ in range(2)
         ]  # top, base
-        self._slow_change = errors.slow_change_per_minute
         self.gas = None
         if gas_ml:
             pores_ml = [share * self.pores_ml for share in self._shares]
@@ -97,22 +94,7 @@ class Specimen:
 
     def leak_conductance(self) -> float:
         sound = self.k20_cm_s * self.area_cm2 / self.length_cm / self._warmth.viscosity[heat.SOIL]
-        return _LEAK_SHARE * sound if "leak" in self._faults else 0.0
-
-    def _change_per_minute(self) -> float:
-        """The factor by which the faults change k."""
-        faults, slow = self._faults, self._slow_change
-        falls = 0.05 if "air" in faults else slow if "slow_air" in faults else 0.0
-        rises = 0.05 if "piping" in faults else slow if "slow_piping" in faults else 0.0
-        return (1 - falls) * (1 + rises)
-
-    @property
-    def changing(self) -> bool:
-        change = self._change_per_minute()
-        return (change < 1 and self.damage > 0.3) or (change > 1 and self.damage < 3)
-
-    def pass_water(self, seconds: float) -> None:
-        self.damage = max(0.3, min(3.0, self.damage * math.pow(self._change_per_minute(), seconds / 60)))
+        return LEAK_SHARE * sound if "leak" in self._faults else 0.0
 
     def catch_up(self, seconds: float) -> None:
         self.heads_cm = [
@@ -161,10 +143,8 @@ class Specimen:
         if self.gas:
             holds, sources = holds.copy(), sources.copy()
             self.gas.prepare(step, carried, holds, sources)
-        k_share = 1.0 if self._empty else self.damage
-        if "turbulent" in self._faults and not self._empty:
-            gradient = abs(self.heads_cm[0] - self.heads_cm[-1]) / self.length_cm
-            k_share *= 2 / (1 + math.sqrt(1 + 4 * _FORCHHEIMER * gradient))
+        gradient = abs(self.heads_cm[0] - self.heads_cm[-1]) / self.length_cm
+        k_share = 1.0 if self._empty else self.damage.share_at(gradient)
         links, pressed = self._links, self._pressed
         (top, top_ml_s), (base, base_ml_s) = self.creeps[0].prepare(step), self.creeps[1].prepare(step)
         conductance, offset = outlet + base, outlet * tail_cm + pushed_ml_s + base_ml_s

@@ -51,6 +51,11 @@ def tension_mn_m(temp_c: float) -> float:
     return 235.8 * math.pow(tau, 1.256) * (1 - 0.625 * tau)
 
 
+def barometer_cm(altitude_m: float) -> float:
+    """The standard atmosphere, as a head."""
+    return 1033.2 * math.pow(1 - 2.25577e-5 * altitude_m, 5.25588)
+
+
 def capillary_rise_cm(bore_cm: float, temp_c: float) -> float:
     """In clean glass, which water wets fully."""
     return 4 * tension_mn_m(temp_c) / (density_g_cm3(temp_c) * GRAVITY_CM_S2 * bore_cm)
