@@ -46,7 +46,7 @@ def forgets(*outputs):
 
 def k_keeps_rising(twin):
     for tenths in range(600):
-        twin.rig.water.specimen.damage = 1.03 ** (tenths / 10)
+        twin.rig.water.specimen.damage.share = 1.03 ** (tenths / 10)
         yield 6
 
 

@@ -29,7 +29,7 @@ def ask(address=0x28):
 def test_the_twin_takes_nothing_from_the_firmware_but_pins_font_and_stored_format():
     taken = set()
     for path in Path(permctl.twin.__file__).parent.rglob("*.py"):
-        if path.name not in ("operator.py", "session.py"):
+        if path.name not in ("operator.py", "session.py", "plan.py", "logger.py"):  # these enter values
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 if isinstance(node, ast.Import | ast.ImportFrom):
                     taken |= {

@@ -107,7 +107,8 @@ class FlexSession(Logger):
         status: Any = self.reach()
         for cell in status["cells"] if status else ():
             if cell["state"] == "running":
-                self.client.stop(cell["cell"])
+                client: Any = self.client
+                client.stop(cell["cell"])
                 self.twin.advance(30)
         self.reach()
         self._note_truths(final=True)
