@@ -1,5 +1,6 @@
 """Copying the whole archive, and bringing a copy back. Neither ever loses a test or an issued report."""
 
+import logging
 import os
 import shutil
 import time
@@ -115,7 +116,7 @@ def _make_way(earlier: Path, draft: Path) -> None:
             old.check()
             lacking = _lacking(old, new)
     except Damaged:
-        _set_aside(earlier)
+        logging.getLogger("permctl").warning(f"{earlier} was damaged, and is kept as {_set_aside(earlier)}")
         return
     if lacking:
         raise UserError(
@@ -213,7 +214,8 @@ def _salvage(damaged: Path, archive: Archive, merged: Merged) -> None:
                 raise Damaged(damaged)
         other = Archive(damaged.parent, create=False, file=damaged.name, ours=False)
     except Damaged:
-        merged.lost.append("whatever was added after the backup was made")
+        advice = "if reports were signed since, set a new report prefix, or their numbers will be used again"
+        merged.lost.append(f"whatever was added after the backup was made; {advice}")
         return
     with other:
         saved = take_in(archive, other, is_own=True, salvage=True)

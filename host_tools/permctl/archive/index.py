@@ -53,7 +53,9 @@ class Index:
         if entry.source == "sheet":
             known = entry.sheets + [(entry.sheets[-1][0], entry.test)] * bool(entry.corrections)
             marks = {mark for name, test in known for mark in versions.marks(test, name)}
-            self.mark(entry.id, marks | {*map(versions.mark, entry.sheet_ids)})
+            self.mark(
+                entry.id, [*marks, *map(versions.mark, entry.sheet_ids), *versions.readings_mark(entry.test)]
+            )
 
     def mark(self, test_id: str, marks: Iterable[int]) -> None:
         """Notes keys by which a sheet is found, should it be saved again."""

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -43,7 +44,8 @@ def take_in(archive: Archive, other: Archive, is_own: bool = False, salvage: boo
         with archive.transaction(), other.transaction(writes=False):
             merge.run(is_own or not archive.database.read("tests"))
     except _Clash as clash:
-        raise UserError(f"nothing was taken from {other.database.path}: {clash}") from None
+        advice = ". The backup can still be restored to another folder, with --data" * is_own
+        raise UserError(f"nothing was taken from {other.database.path}: {clash}{advice}") from None
     return merge.merged
 
 
@@ -51,6 +53,9 @@ class _Merge:
     def __init__(self, archive: Archive, theirs: Database, salvage: bool) -> None:
         self.merged = Merged()
         self._archive, self._ours, self._theirs, self._salvage = archive, archive.database, theirs, salvage
+        self._their_copies = [name for (name,) in theirs.groups("copies")]
+        self._prefix = archive.lab().get("report_prefix", "")
+        self._purposes: dict[str, str] = {}  # what each of their report numbers was drawn for
         self._copies: dict[str, str] = {}  # their name for each copy of a journal, and ours
         self._grown: set[str] = set()  # our tests that gained records
         self._unread: set[str] = set()  # their tests that lack some
@@ -63,15 +68,18 @@ class _Merge:
                 held = {} if self._salvage else dict(self._ours.read("lab"))
                 for row in (dict(self._theirs.read("lab")) | held).items():
                     self._ours.rows("INSERT OR REPLACE INTO lab VALUES (?, ?)", *row)
-        groups = self._theirs.groups("records")
-        for (name,) in self._theirs.groups("copies"):
+        with suppress(Damaged):
+            self._purposes = {number: purpose for _, number, purpose in self._theirs.read("numbers")}
+        records, boots, documents = map(self._groups, ("records", "boots", "documents"))
+        for name in self._their_copies:
             with self._part(f"the tests whose ids begin {name}"):
-                self._take_copy(name, [group[1:] for group in groups if group[0] == name])
+                self._take_copy(
+                    name, records[name], sorted(int(boot) for (boot,) in boots[name] if boot.isdecimal())
+                )
         their_issues: list[Issue] = []
-        documents = self._theirs.groups("documents")
         for (number,) in self._theirs.groups("issues"):
             with self._part(f"report {number}"):
-                their_issues += self._take_report(number, [each for each in documents if each[0] == number])
+                their_issues += self._take_report(number, documents[number])
             self._reserve(number, takes_lab)
         for (job,) in self._theirs.groups("jobs"):
             with self._part(f"the specification of job {job}"):
@@ -82,6 +90,13 @@ class _Merge:
             has_it = self._archive.journals.is_listed(test_id)
             with self._part(f"any later change to test {test_id}" if has_it else f"test {their_id}"):
                 self._take_test(their_id, added_ms, our_counts.get(test_id), their_counts.get(test_id))
+
+    def _groups(self, table: str) -> defaultdict[str, list[tuple[str, ...]]]:
+        """Their groups, by the first column that names them."""
+        groups = defaultdict(list)
+        for first, *rest in self._theirs.groups(table):
+            groups[first].append(tuple(rest))
+        return groups
 
     @contextmanager
     def _part(self, name: str) -> Iterator[None]:
@@ -109,7 +124,7 @@ class _Merge:
         name, dash, number = their_id.partition("-")
         return self._copies.get(name, name) + dash + number
 
-    def _take_copy(self, name: str, groups: list[tuple[str, ...]]) -> None:
+    def _take_copy(self, name: str, groups: list[tuple[str, ...]], boots: list[int]) -> None:
         [(board, journal, through)] = self._theirs.read("copies", name)
         records: dict[tuple[str, ...], list[Any]] = {}
         for number, kind in groups:
@@ -130,11 +145,9 @@ class _Merge:
                 self._insert("records", (ours, int(number), kind), new)
                 self._grown |= {f"{ours}-{number}"} if kind in TEST_KINDS else set()
         self._ours.rows("UPDATE copies SET through = max(through, ?) WHERE name = ?", through, ours)
-        for _, boot in sorted(
-            (g for g in self._theirs.groups("boots") if g[0] == name), key=lambda g: int(g[1])
-        ):
+        for boot in boots:
             with self._part(f"the dates of some tests whose ids begin {name}, unless they were here"):
-                self._take_boot(name, ours, int(boot))
+                self._take_boot(name, ours, boot)
         self._copies[name] = ours
 
     def _same_history(self, name: str, board: str, journal: str) -> str:
@@ -142,16 +155,15 @@ class _Merge:
 
         The twin repeats a seed's names, and a board's flash can be put back, so a name alone is no proof.
         """
-        their_names = [each for (each,) in self._theirs.groups("copies")]
         free = sorted({*self._archive.journals.copies(board, journal)} - {*self._copies.values()})
         if name in free and all(self._agreements(name, name)):
             return name
         for each in free:
-            is_spoken_for = each in their_names and all(self._agreements(each, each))
+            is_spoken_for = each in self._their_copies and all(self._agreements(each, each))
             if not is_spoken_for and set(self._agreements(each, name)) == {True}:
                 return each
         if self._ours.read("copies", name):
-            return self._archive.journals.begin_copy(board, journal, avoid=their_names)
+            return self._archive.journals.begin_copy(board, journal, avoid=self._their_copies)
         self._insert("copies", [name], [(board, journal, 0)])
         return name
 
@@ -197,17 +209,17 @@ class _Merge:
                 raise _Clash(
                     f"both archives have issued a report {number}, revision {issue['revision']}: here "
                     f"{_signature(ours)}, and there {_signature(issue)}. An issued number cannot be changed; "
-                    "give each archive its own report prefix, and keep these two apart"
+                    "so that this does not recur, give each archive its own report prefix"
                 )
         purpose = self._purpose(number)
-        for _, other, drawn_for in self._ours.read("numbers"):
-            if drawn_for == purpose and other != number and self._ours.read("issues", other):
+        for (other,) in self._ours.rows("SELECT number FROM numbers WHERE drawn_for = ?", purpose):
+            if other != number and self._ours.read("issues", other):
                 raise _Clash(f"one summary has been issued as report {other} here, and as {number} there")
         for issue in (each for each in issues if each["revision"] not in held):
             self._insert("issues", [number], [(issue["revision"], json.dumps(issue))])
             self._reissued.update(issue["ids"])
             self.merged.issues += 1
-        for _, revision, kind in documents:
+        for revision, kind in documents:
             if not self._ours.read("documents", number, revision, kind):
                 with self._part(f"the .{kind} of report {number}, revision {revision}"):
                     rows = self._theirs.read("documents", number, revision, kind)
@@ -226,25 +238,26 @@ class _Merge:
 
     def _purpose(self, number: str) -> str:
         """What a number was drawn for. Once it is issued, only a summary is found by that."""
-        with suppress(Damaged):
-            for _, drawn, purpose in self._theirs.read("numbers"):
-                if drawn == number and purpose.startswith("{") and self._theirs.read("issues", number):
-                    return str(purpose)
-        return json.dumps(f"report {number}")
+        purpose = self._purposes.get(number, "")
+        return purpose if purpose.startswith("{") else json.dumps(f"report {number}")
 
     def _reserve(self, number: str, is_own: bool) -> None:
         """Keeps a number from being drawn again. Another laboratory's leaves no gap in our series."""
-        taken = self._ours.read("numbers")
-        if any(drawn == number for _, drawn, _ in taken):
+        is_issued, spare = bool(self._ours.read("issues", number)), json.dumps(f"report {number}")
+        if self._is_drawn("number", number):
+            if not is_issued:  # its issue is lost, and a second first revision must not take its place
+                self._ours.rows("UPDATE numbers SET drawn_for = ? WHERE number = ?", spare, number)
             return
-        prefix, serials = self._archive.lab().get("report_prefix", ""), {serial for serial, _, _ in taken}
-        match = re.fullmatch(rf"{'.*' if is_own else re.escape(prefix)}\d{{4}}-(\d+)", number)
-        serial = int(match[1]) if match and int(match[1]) not in serials else min([0, *serials]) - 1
+        prefix = ".*" if is_own else re.escape(self._prefix)
+        serial = int(match[1]) if (match := re.fullmatch(rf"{prefix}\d{{4}}-(\d{{1,9}})", number)) else 0
+        if not serial or self._is_drawn("serial", serial):
+            serial = min(0, self._ours.value("SELECT min(serial) FROM numbers") or 0) - 1
         purpose = self._purpose(number)
-        is_free = all(drawn_for != purpose for _, _, drawn_for in taken)
-        self._insert(
-            "numbers", (), [(serial, number, purpose if is_free else json.dumps(f"report {number}"))]
-        )
+        is_free = is_issued and not self._is_drawn("drawn_for", purpose)
+        self._insert("numbers", (), [(serial, number, purpose if is_free else spare)])
+
+    def _is_drawn(self, column: str, value: object) -> bool:
+        return bool(self._ours.rows(f"SELECT 1 FROM numbers WHERE {column} = ?", value))
 
     def _take_job(self, job: str) -> None:
         ours, theirs = self._ours.read("jobs", job), self._theirs.read("jobs", job)

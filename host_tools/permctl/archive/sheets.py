@@ -79,7 +79,10 @@ class Sheets:
                     earlier = self.entry(holder)
                 else:
                     earlier = None if new else self._likeliest(test, source_name, of_file, taken)
-                done[own_id] = saved = self._outcome(test, own_id, source_name, earlier, bool(replaces))
+                saved = self._outcome(test, own_id, source_name, earlier, bool(replaces))
+                if saved.outcome == "new" and not new:
+                    saved = saved._replace(words=saved.words + self._double_words(test, taken))
+                done[own_id] = saved
                 taken.add(saved.entry.id)
                 if not dry_run and saved.outcome in ("new", "version"):
                     self._store(saved.entry, test, own_id, source_name, earlier)
@@ -104,7 +107,9 @@ class Sheets:
         self, test: SoilTest, source_name: str, of_file: list[int], taken: Collection[str]
     ) -> Entry | None:
         read_otherwise = [each for mark in of_file for each in self._marked(mark)]
-        alike = [each for mark in versions.marks(test, source_name) for each in self._marked(mark)]
+        alike = [
+            each for mark in dict.fromkeys(versions.sought(test, source_name)) for each in self._marked(mark)
+        ]
         scored = []
         for test_id in dict.fromkeys(each for each in [*read_otherwise, *alike] if each not in taken):
             entry = self.entry(test_id)
@@ -113,6 +118,13 @@ class Sheets:
             if score := score + 2 * (test_id in read_otherwise):
                 scored.append((not entry.withdrawn, score, entry))
         return max(scored, key=lambda each: each[:2])[2] if scored else None
+
+    def _double_words(self, test: SoilTest, taken: Collection[str]) -> str:
+        """A name that was mended cannot be told from readings that were copied to another specimen's sheet."""
+        doubles = (each for mark in versions.readings_mark(test) for each in self._marked(mark))
+        if other := next((each for each in doubles if each not in taken), None):
+            return f" Test {other} has the very same readings; if the two are one test, withdraw that one."
+        return ""
 
     def _outcome(
         self, test: SoilTest, own_id: str, source_name: str, earlier: Entry | None, insist: bool

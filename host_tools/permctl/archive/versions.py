@@ -61,10 +61,26 @@ def mark(*parts: object) -> int:
 
 
 def marks(test: SoilTest, source_name: str) -> list[int]:
-    """Keys to look a sheet up by. It shares at least one with any sheet that `likeness` would accept."""
-    names, rows, file = _names(test), rows_of(test), folded(source_name)
-    found = [mark(names, None if _is_named(test) else file), mark(file, rows)]
-    return found + ([] if _is_named(test) else [mark(names, row) for row in rows[:_MARKED_ROWS]])
+    """The keys under which a sheet is filed."""
+    return _marks(_names(test), rows_of(test), source_name)
+
+
+def sought(test: SoilTest, source_name: str) -> list[int]:
+    """The keys under which an earlier version may be filed, which may have lacked a name, or all of them."""
+    names, rows = _names(test), rows_of(test)
+    fewer = [[*names[:place], "", *names[place + 1 :]] for place, name in enumerate(names) if name]
+    return [key for each in (names, *fewer, [""] * len(names)) for key in _marks(each, rows, source_name)]
+
+
+def _marks(names: list[str], rows: list[Row], source_name: str) -> list[int]:
+    if any(names[: len(_OF_SPECIMEN)]):
+        return [mark(names)]
+    return [mark(names, source_name), *(mark(names, row) for row in rows[:_MARKED_ROWS])]
+
+
+def readings_mark(test: SoilTest) -> list[int]:
+    """One key for all of its readings, unless they are so few that another test might have them too."""
+    return [mark(rows)] if len({*(rows := rows_of(test))}) >= _MARKED_ROWS else []
 
 
 def likeness(new: SoilTest, old: SoilTest, same_file: bool) -> float:
@@ -72,15 +88,17 @@ def likeness(new: SoilTest, old: SoilTest, same_file: bool) -> float:
     ours, theirs = rows_of(new), rows_of(old)
     if not (ours and theirs):
         return 0
-    if _names(new) != _names(old):  # a name may be filled in, but another name is another specimen
-        is_filled_in = all(a == b or not b for a, b in zip(_names(new), _names(old), strict=True))
-        return 0.5 if is_filled_in and same_file and ours == theirs else 0
+    # A name may be filled in, but another name is another specimen.
+    if any(was and was != name for name, was in zip(_names(new), _names(old), strict=True)):
+        return 0
     shared = Counter(ours) & Counter(theirs)
     share = shared.total() / min(len(ours), len(theirs))
     # Every level series begins alike, and a laboratory may repeat one round figure in many tests.
     telling = sum(dict(row).get("time_s") != 0 for row in shared)
     if share >= 0.5 and telling >= 2:
-        return 1 + share
+        return share + (_names(new) == _names(old))
+    if _names(new) != _names(old):
+        return 0.5 if same_file and ours == theirs else 0
     hints = 0 if _is_another_occasion(new, old) else _is_named(new) + same_file
     if telling and ((share >= 0.5 and hints == 2) or (share == 1 and hints)):
         return share
@@ -128,17 +146,23 @@ def carried_over(corrected: SoilTest, old: SoilTest, new: SoilTest) -> SoilTest:
             after[key] = now[key]
         elif not is_changed:
             after.pop(key, None)
-    free = dict(enumerate(map(_rows, test.get("readings") or ())))
-    in_step = len(rows_of(old)) <= len(rows_of(new)) and not {*rows_of(old)} & {*rows_of(new)}
     for place, (was, reading) in enumerate(zip(old.get("readings", []), corrected["readings"], strict=True)):
-        rows = _rows(was)
-        found = next((n for n, other in free.items() if other == rows), place if in_step else None)
-        if found is None or free.pop(found, None) is None or reading.get("left_out") == was.get("left_out"):
-            continue
-        test["readings"][found].pop("left_out", None)
-        if reading.get("left_out"):
-            test["readings"][found]["left_out"] = reading["left_out"]
+        if reading.get("left_out") != was.get("left_out") and (found := _counterpart(place, old, test)):
+            found.pop("left_out", None)
+            found.update({"left_out": reading["left_out"]} if reading.get("left_out") else {})
     return test
+
+
+def _counterpart(place: int, old: SoilTest, new: SoilTest) -> Reading | None:
+    """The same reading in the new version. None if it has been mended or removed."""
+    before, after = ([_rows(each) for each in test["readings"]] for test in (old, new))
+    if len(before) <= len(after) and not {*map(tuple, before)} & {
+        *map(tuple, after)
+    }:  # all have, as by a unit
+        return new["readings"][place]
+    alike = [reading for reading, rows in zip(new["readings"], after, strict=True) if rows == before[place]]
+    repeats = before[:place].count(before[place])
+    return alike[repeats] if repeats < len(alike) else None
 
 
 def changed_details(old: SoilTest, new: SoilTest) -> list[str]:

@@ -40,6 +40,7 @@ CASES = {
     "the date mended": (sheet(date="2026-03-04"), sheet(date="2026-04-03"), "b.csv", "version"),
     "a temperature added": (sheet(temp_c=None), sheet(), "a.csv", "version"),
     "a name filled in": (sheet(), sheet(boring="B1"), "a.csv", "version"),
+    "a second stage begun": (sheet(), sheet((100, 101, 102, 99), stage="1"), "b.csv", "version"),
     "another specimen": (sheet(), sheet(sample="S2"), "a.csv", "new"),
     "another stage": (sheet(stage="loose"), sheet(stage="dense"), "a.csv", "new"),
     "a second test of it": (sheet(), sheet((97, 95, 98)), "a.csv", "new"),
@@ -62,6 +63,11 @@ def test_only_the_readings_make_a_sheet_a_version(archive, case):
     assert archive.get(saved.entry.id).result == foreseen.entry.result
     assert archive.get(saved.entry.id).test["readings"] == second["readings"]
     assert archive.get(first_id).original == first and save(archive, second, name).outcome == "same"
+
+
+def test_the_same_readings_under_another_name_are_pointed_out(archive):
+    first = archive.add_sheet(sheet(), "a.csv")
+    assert f"{first} has the very same readings" in save(archive, sheet(sample="S2")).words
 
 
 def test_a_person_can_overrule_it_either_way(archive):
