@@ -27,6 +27,7 @@ class Saved(NamedTuple):
     entry: Entry
     outcome: str  # new, version, same, or older: the archive has a later version, which stays
     words: str  # that, in a sentence
+    double: str | None = None  # for a new test, another that has the very same readings
 
 
 def id_of(test: SoilTest) -> str:
@@ -81,7 +82,7 @@ class Sheets:
                     earlier = None if new else self._likeliest(test, source_name, of_file, taken)
                 saved = self._outcome(test, own_id, source_name, earlier, bool(replaces))
                 if saved.outcome == "new" and not new:
-                    saved = saved._replace(words=saved.words + self._double_words(test, taken))
+                    saved = self._with_double(saved, taken)
                 done[own_id] = saved
                 taken.add(saved.entry.id)
                 if not dry_run and saved.outcome in ("new", "version"):
@@ -119,12 +120,13 @@ class Sheets:
                 scored.append((not entry.withdrawn, score, entry))
         return max(scored, key=lambda each: each[:2])[2] if scored else None
 
-    def _double_words(self, test: SoilTest, taken: Collection[str]) -> str:
-        """A name that was mended cannot be told from readings that were copied to another specimen's sheet."""
-        doubles = (each for mark in versions.readings_mark(test) for each in self._marked(mark))
-        if other := next((each for each in doubles if each not in taken), None):
-            return f" Test {other} has the very same readings; if the two are one test, withdraw that one."
-        return ""
+    def _with_double(self, saved: Saved, taken: Collection[str]) -> Saved:
+        """A mended name cannot be told from readings that were copied to another specimen's sheet."""
+        doubles = (each for mark in versions.readings_mark(saved.entry.test) for each in self._marked(mark))
+        if not (other := next((each for each in doubles if each not in taken), None)):
+            return saved
+        words = f"Test {other} has the very same readings; if the two are one test, withdraw that one."
+        return saved._replace(words=f"{saved.words} {words}", double=other)
 
     def _outcome(
         self, test: SoilTest, own_id: str, source_name: str, earlier: Entry | None, insist: bool

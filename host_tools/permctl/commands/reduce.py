@@ -160,7 +160,7 @@ def _results(args: argparse.Namespace) -> "list[FullResult]":
         ]
         results = [archive.get(each.entry.id).result for _, each in saved]
     for name, each in saved:
-        _tell(name, [each.words] * (each.outcome != "new"))
+        _tell(name, [each.words] * bool(each.outcome != "new" or each.double))
     return results
 
 
