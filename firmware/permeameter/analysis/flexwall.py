@@ -189,8 +189,9 @@ class Analysis:
             self.zeros.update(cell_kpa=now.cell_kpa, bias_kpa=now.bias_kpa)
             self.zeros["pore_kpa"] = now.air_kpa / self.part["pore_span"]
         elif step == "join":
-            is_met = abs(now.head_cm) < assume.JOINED_CM
-            if not before or before.head_cm < 2 * assume.JOINED_CM:  # equal levels would prove nothing
+            is_met = abs(now.inflow_cm - now.outflow_cm) < assume.JOINED_CM
+            if not before or before.inflow_cm - before.outflow_cm < 2 * assume.JOINED_CM:
+                # Levels that were equal already prove nothing.
                 is_met, self.done = False, [name for name in self.done if name != "levels"]
             elif is_met:
                 self.zeros["bias_kpa"] += now.bias_kpa
@@ -372,7 +373,8 @@ class Analysis:
             moved_cm_day = DAY_S * abs(readings[-1]["volume_ml"]) / tube_cm2 / readings[-1]["time_s"]
             setup["volume_change_ml"], setup["storage_factor"] = self.volume_change_ml, 1 + stored
             setup["u_volume_ml"] = assume.U_LEVEL_CM * tube_cm2
-            setup["u_head_cm"] = rss(assume.U_JOINED_CM, 0 if self.is_bridged else assume.U_BIAS_CM)
+            u_bias_cm = assume.U_BIAS_CM["restarted" in self.findings]
+            setup["u_head_cm"] = rss(assume.U_JOINED_CM, 0 if self.is_bridged else u_bias_cm)
             setup["u_scale"] = rss(
                 assume.U_SPAN * (1 if self.is_bridged else 1.41),
                 assume.U_STORAGE * stored,

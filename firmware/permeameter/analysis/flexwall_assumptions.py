@@ -4,12 +4,12 @@
 TUBE_CM = (2.5, 57.5)  # a reading beyond these may be of a 60 cm tube that is empty, or running over
 FULL_CM, LOW_CM = 52, 8  # where a person sets a level, to within 2 cm
 SET_KPA, SET_SHARE = 4, 0.01  # how far a regulator may read from what was asked: a hand, and a gauge's span
-JOINED_CM = 5  # the most head that the sensors' own offsets can show
-BIAS_WANDER_KPA = 0.12  # over 3 to 6 K
+JOINED_CM = 5  # the most by which the sensors' own offsets can part two equal levels
+BIAS_WANDER_KPA = 0.35  # of its zero, over 3 to 6 K and a restart
 U_LEVEL_CM = 0.004  # of the change in a block's mean: noise, and 0.1 mm/K
 U_LEVEL_CM_DAY = 0.004  # the drift of the mean of two sensors, each within 0.1 mm a day
 U_JOINED_CM = 0.06  # of the head's zero, from ten seconds of the levels
-U_BIAS_CM = 0.2  # 0.02 kPa/K, in a room that swings 1 K
+U_BIAS_CM = (0.2, 1)  # 0.02 kPa/K in a room that swings 1 K; and if it has been switched off since its zero
 U_SPAN = 0.003  # of a tube's area and of the bias sensor, each within 0.5 %
 U_EFFECTIVE_KPA = 0.06  # of the difference between two blocks of the gauges
 MEMBRANE_ML_DAY = (0, 0.02)  # through sound latex
