@@ -23,7 +23,7 @@ _LETTER = "[a-z\u00e0-\u052f]"  # of the scripts that put spaces between words
 
 class Index:
     def __init__(self, database: Database, history: History) -> None:
-        self._db, self._history, self._is_checked = database, history, False
+        self._db, self._history, self.is_checked = database, history, False
         database.define("begins_a_word", _begins_a_word)
 
     def put(self, entry: Entry, boot: int | None = None, fingerprint: str | None = None) -> None:
@@ -64,9 +64,9 @@ class Index:
 
     def _check(self) -> None:
         """A query would pass over a damaged row in silence, so all are checked before the first."""
-        if not self._is_checked:
+        if not self.is_checked:
             self._db.read("tests")
-            self._is_checked = True
+            self.is_checked = True
 
     def names(self, column: str) -> list[str]:
         """The projects or the jobs of the tests that are not withdrawn, each as it was first written."""

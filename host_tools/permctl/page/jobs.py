@@ -9,7 +9,7 @@ from permctl.archive.types import Summary
 from permctl.errors import UserError
 from permctl.page import details, issuing, selection
 from permctl.page.cautions import require_seen
-from permctl.page.site import archive, go_to
+from permctl.page.site import archive, browsing, go_to
 from permctl.quantities.details import SPECIFICATION, parse
 from permctl.quantities.text import folded
 from permeameter.record_types import Specimen
@@ -18,6 +18,7 @@ views = Blueprint("jobs", __name__)
 
 
 @views.get("/jobs")
+@browsing()
 def jobs() -> str:
     """The job with the latest test comes first."""
     tests: dict[str, list[Summary]] = defaultdict(list)

@@ -11,7 +11,7 @@ from permctl.errors import UserError
 from permctl.page import details, issuing, selection
 from permctl.page.cautions import require_seen
 from permctl.page.comparison import LETTERS, plot_intervals
-from permctl.page.site import archive, go_to, site
+from permctl.page.site import archive, browsing, go_to, site
 from permctl.page.words import UNITS, k_of
 from permctl.quantities.dates import date_words
 from permctl.quantities.details import is_bare_zero, parse_date, parse_for_correction
@@ -36,6 +36,7 @@ def running(test: Summary) -> bool:
 
 
 @views.get("/archive")
+@browsing()
 def search() -> str:
     page, terms = max(1, request.args.get("page", 1, int)), selection.search_terms()
     tests = selection.found(terms, page * PAGE_LENGTH + 1)[(page - 1) * PAGE_LENGTH :]

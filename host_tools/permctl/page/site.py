@@ -1,6 +1,10 @@
 """What the page's views share."""
 
-from dataclasses import dataclass
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 
 from flask import Response, current_app, g
 
@@ -9,12 +13,15 @@ from permctl.link import Logger
 from permctl.page.practice import PracticeRig
 from permctl.page.watch import Watch
 
+_CHECK_LASTS_S = 60
+
 
 @dataclass(frozen=True)
 class Site:
     logger: Logger
     watch: Watch
     practice: PracticeRig | None = None
+    checked_s: dict[str, float] = field(default_factory=dict)  # when the archive was last found sound
 
 
 def site() -> Site:
@@ -28,6 +35,17 @@ def archive() -> Archive:
         g.archive = Archive(site().logger.folder)
     opened: Archive = g.archive
     return opened
+
+
+@contextmanager
+def browsing() -> Iterator[None]:
+    """For a list that is only looked at. Checking every test for damage takes longer than the search, so a
+    recent check will do. An export, a summary or a signature always makes its own."""
+    index, checked_s = archive().index, site().checked_s
+    index.is_checked = is_recent = time.monotonic() - checked_s.get("list", -math.inf) < _CHECK_LASTS_S
+    yield
+    if index.is_checked and not is_recent:
+        checked_s["list"] = time.monotonic()
 
 
 def close_archive(_: BaseException | None) -> None:
