@@ -25,8 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     import json
 
-    from permctl.twin import Twin
+    from permctl.link import Client
+    from permctl.twin import FlexTwin, Twin
     from permctl.twin.console import Console
+    from permctl.twin.flexwall import session as cells
+    from permctl.twin.flexwall.person import Person
     from permctl.twin.operator import Lost
     from permctl.twin.session import operate
     from permeameter.records import fields
@@ -34,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
     if not args.speed > 0 or args.tests < 0 or not 0 <= args.listen < 65536:
         raise UserError("--speed must be above 0, --tests at least 0, and --listen from 0 to 65535")
     plan = plan_from(args)
-    twin = Twin(plan.rig())
+    twin = FlexTwin(plan.rig()) if plan.rig().is_flexwall else Twin(plan.rig())
     twin.speed = args.speed
     # The buttons cannot enter text, and with --tests 0 nobody would enter the specimen's size.
     values = plan.values() | {"rig": twin.spec.rig}
@@ -49,6 +52,9 @@ def run(args: argparse.Namespace) -> None:
     def work() -> Iterator[float]:
         try:
             for number in range(args.tests):
+                if isinstance(twin, FlexTwin):  # one test in each cell, and then its person stays on
+                    yield from cells.operate(twin, plan, Person(twin))
+                    return
                 yield from operate(twin, plan, is_first=not number)
                 console.show()
                 twin.end_faults()
@@ -61,6 +67,9 @@ def run(args: argparse.Namespace) -> None:
 
     with twin, twin.serve_tcp(args.listen) as port:
         twin.advance(1)
+        if isinstance(twin, FlexTwin):
+            with Client(twin.open_port(timeout=0.5), "the twin") as client:
+                cells.enter(client, plan)
         print(json.dumps({"port": port.url}) if args.json else f"The twin is at {port.url}", flush=True)
         say(f"Try: permctl log --port {port.url}\n{console.help}")
         twin.spawn(work())

@@ -5,8 +5,9 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from permctl.twin import Twin
+from permctl.twin import FlexTwin, Twin
 from permctl.twin.attendant import ACTIONS, Attendant
+from permctl.twin.flexwall import attendant as cells
 from permctl.twin.operator import Lost, Steps
 
 _PANEL_HELP = """Type one of these, then Enter. Ctrl-C ends the twin.
@@ -25,6 +26,15 @@ KIT_HELP = f"""{_PANEL_HELP}\
   beaker       lift the beaker, empty it and put it back
   tap          turn up the tap that feeds the funnel
   look         read the standpipe's scale, and see how the cocks stand"""
+FLEXWALL_HELP = f"""{_PANEL_HELP}\
+  b            do at the bench what the display asks. "auto on" does so from now on, until "auto off"
+These act on cell 1, or on the cell whose number comes first, as in "2 cell 335":
+  cell 335     set a regulator, in kPa: cell, inflow, outflow, or back for both of the last two
+  valves shut  turn valves: inflow, outflow, valves for both, or bridge, then open or shut
+  inflow level 50   reset the inflow or the outflow tube to 50 cm
+  join         join the tubes until their levels are equal
+  dummy        vent the cell and change what it holds: dummy, empty or soil
+  look         read the pressures and the levels, and see how the valves stand"""
 
 _BUTTONS = {"u": "up", "d": "down", "o": "ok", "s": "stop"}
 _BUTTON = "up|down|ok|stop|[udos]"
@@ -35,10 +45,10 @@ _LONGEST_STEP_S = 5.0  # of the rig's, so that no question runs out unseen
 class Console:
     """All of it runs on the twin's clock. It costs nothing until the first line is typed."""
 
-    def __init__(self, twin: Twin, say: Callable[[str], None]) -> None:
+    def __init__(self, twin: Twin | FlexTwin, say: Callable[[str], None]) -> None:
         self._twin, self._say, self._speed = twin, say, twin.speed
-        self._assistant = Attendant(twin)
-        self.help = KIT_HELP if twin.spec.is_kit else HELP
+        self._assistant = cells.FlexAttendant(twin) if isinstance(twin, FlexTwin) else Attendant(twin)
+        self.help = {"full": HELP, "kit": KIT_HELP, "flexwall": FLEXWALL_HELP}[twin.spec.rig]
         self._lines: deque[str] = deque()
         self._attending = False
         self._shown = ""
@@ -85,10 +95,10 @@ class Console:
             twin.press(_BUTTONS[held[1][0]])
             yield float(held[2])
             twin.release(_BUTTONS[held[1][0]])
-        elif twin.spec.is_kit and words != ["b"]:
+        elif twin.spec.rig != "full" and words != ["b"]:
             yield from self._work_by_hand(words)
             return
-        elif moved := re.fullmatch(r"funnel (\d+(\.\d+)?)", " ".join(words)):
+        elif isinstance(twin, Twin) and (moved := re.fullmatch(r"funnel (\d+(\.\d+)?)", " ".join(words))):
             twin.move_funnel(float(moved[1]))
             self._say(f"The funnel's bottom is at {twin.snapshot()['funnel_bottom_cm']:g} cm.")
             return
@@ -113,18 +123,21 @@ class Console:
                 f"{'An operator' if self._assistant.automatic else 'Nobody but you'} now obeys the panel."
             )
             return
+        assistant, state = self._assistant, self._twin.snapshot
+        at_cells = isinstance(assistant, cells.FlexAttendant)
+        cell = [int(words.pop(0)) if words[1:] and re.fullmatch("[0-9]", words[0]) else 1] if at_cells else []
         if words != ["look"]:
-            height_cm = float(words.pop()) if re.fullmatch(r"-?\d+(\.\d+)?", words[-1]) else None
-            if (action := " ".join(words)) not in ACTIONS:
+            amount = float(words.pop()) if re.fullmatch(r"-?\d+(\.\d+)?", words[-1]) else None
+            if (action := " ".join(words)) not in (cells.ACTIONS if at_cells else ACTIONS):
                 self._say(self.help)
                 return
             try:
-                self._assistant.check(action, height_cm)
+                assistant.check(action, amount, *cell)
             except ValueError as error:
                 self._say(f"Not done: {error}.")
                 return
-            yield from self._assistant.do(action, height_cm or 0.0)
-        self._say(_bench_text(self._twin.snapshot()))
+            yield from assistant.do(action, amount or 0.0, *cell)
+        self._say("\n".join(map(_cell_text, state()["cells"])) if at_cells else _bench_text(state()))
 
     def _gist(self, rows: list[str]) -> str:
         """What tells one screen from the next, without the readings that keep changing."""
@@ -141,6 +154,16 @@ def _bench_text(kit: dict[str, Any]) -> str:
     for name, opening in kit["cocks"].items():
         text += f" The {name} cock is {'open' if opening == 1 else 'part open' if opening else 'shut'}."
     return text + (f" The beaker holds {kit['vessel_ml']:.0f} ml." if kit["vessel_capacity_ml"] else "")
+
+
+def _cell_text(cell: dict[str, Any]) -> str:
+    shut = [name for name in ("inflow", "outflow", "bridge") if not cell["valves"][name]]
+    return (
+        "Cell {cell}: {cell_kpa:.0f} kPa. Inflow {inflow_kpa:.0f} kPa and {inflow_cm:.1f} cm; "
+        "outflow {outflow_kpa:.0f} kPa and {outflow_cm:.1f} cm. Shut: {}.".format(
+            ", ".join(shut) or "nothing", **cell
+        )
+    )
 
 
 def panel_text(rows: Sequence[str], inverted: Sequence[int]) -> str:

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from permctl.twin import FlexTwin, RigSpec, faults_of
+from permctl.twin.console import Console
 from permctl.twin.effects import ALL_EFFECTS
 from permctl.twin.flexwall.cell import TUBES
 from tests.host.twin.test_kit_bench import work
@@ -227,3 +228,27 @@ def test_a_fault_needs_its_part_and_its_cell():
     assert not {"knock", "gate_stuck", "top_up"} & set(faults_of(spec))
     with pytest.raises(ValueError, match="no such cell"):
         FlexTwin(spec, {}).start_fault("fitting_leak", cell=2)
+
+
+def test_the_terminal_works_any_cell_by_hand():
+    said = []
+    with FlexTwin(RigSpec(rig="flexwall", cells_k20_cm_s=(1e-7, 1e-8)), {}) as twin:
+        console = Console(twin, said.append)
+        for line in (
+            "2 cell 300",
+            "2 back 250",
+            "2 inflow level 50",
+            "bridge shut",
+            "3 join",
+            "cell 900",
+            "2",
+        ):
+            twin.run(console._obey(line))
+    first, second = twin.snapshot()["cells"]
+    assert (second["cell_kpa"], second["outflow_kpa"], second["inflow_cm"]) == approx((301, 250, 50), abs=3)
+    assert "Shut: inflow, outflow, bridge.\nCell 2" in said[3] and first["inflow_kpa"] == 0
+    assert said[4:] == [
+        "Not done: there is no cell 3 on this bench.",
+        "Not done: cell needs an amount from 0 to 700 kPa.",
+        console.help,
+    ]
