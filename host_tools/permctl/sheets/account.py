@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from permctl.quantities.text import cell_text, quoted
+from permctl.quantities.text import quoted
+from permctl.quantities.units import find_unit
 from permctl.sheets.columns import ASIDE, QUANTITIES, SPECIMEN, STAGE, in_words
-from permctl.sheets.grid import ANSWERED, HIDDEN, RAISED, STRUCK
+from permctl.sheets.grid import HIDDEN, RAISED, SHOWN_IN, STRUCK
 from permctl.sheets.language.labels import Labels
-from permctl.sheets.language.values import is_value
+from permctl.sheets.language.values import is_text, is_value
 from permctl.sheets.layout.fields import Field, Title
 from permctl.sheets.layout.tables import is_statistic
 from permctl.sheets.leftovers import NO_PART_IN_K, in_remarks, is_harmless, is_worked_out
@@ -22,6 +23,7 @@ from permeameter.record_types import Provenance, SoilTest
 
 MAY_MATTER = ", which may change k"
 _CLOCKS = (("12", "it is a 12-hour clock"), ("24", "it is a 24-hour clock, so the test ran past midnight"))
+_FIGURE = " If it changes the readings, work it into them. If not, what is this?"
 _COUNTS = ((AS_READ, "it counts"), ("leave_out", "it does not"))
 _HIDDEN = (("out", "they are withdrawn"), ("in", "they should count"))
 
@@ -44,10 +46,10 @@ class Accountant:
     """For one block. Specimens that used the same sources share an account, since there may be thousands."""
 
     def __init__(self, origins: Origins, titles: list[Title], labels: Labels, mapping: Mapping) -> None:
-        self._origins, self._labels, self._mapping = origins, labels, mapping
-        self._texts = origins.sources.named("", ASIDE)
+        self._origins, self._mapping, texts = origins, mapping, origins.sources.named("", ASIDE)
+        self._objections = [(s.field, _objections(s.field, labels)) for s in texts if s.in_table]
         self._remarks = Account()
-        for group in (titles, *map(_sentences, self._texts)):
+        for group in (titles, *map(_sentences, texts)):
             for holder, harmless in in_remarks(group, labels):
                 self._remarks.pass_over(holder, harmless, mapping)
         self._counts = Counter(each.label for source in origins.sources for each in source.fields[:1])
@@ -126,12 +128,18 @@ class Accountant:
             yield Question(key, f"{taken}. Is that right?", source.either or trail.guessed.get(name) or YES)
         unread = [word for part in source.fields for word in part.meaning.unread]
         if unread and name not in NO_PART_IN_K:
-            yield Question(key, f"{taken}, but {quoted(unread[0])} was not understood. Is that right?", YES)
+            text = f"{taken}, but {quoted(unread[0])} was not understood."
+            is_a_word = unread[0].isalpha()  # a number most likely changes the readings
+            yield Question(key, text + " Is that right?", YES) if is_a_word else Question(key, text + _FIGURE)
         is_a_level = name in ("head", "h0", "h1") and "difference" not in source.ideas
-        if is_a_level and source.meaning.above_datum and not sources.has("tailwater", "head_offset"):
+        has_a_datum = source.meaning.above_datum or source.ideas >= {"inlet", "level"}
+        if is_a_level and has_a_datum and not sources.has("tailwater", "head_offset"):
             yield Question(key, f"{taken}, but the outlet's height is not given. Is it zero?", YES)
-        if {each.mark(n) for n, cell in enumerate(each.cells) if each.marks and is_value(cell)} == {HIDDEN}:
-            yield Question(key, f"{taken}, but it is hidden. Is that right?", YES)
+        marks = {each.mark(n) for n, cell in enumerate(each.cells) if each.marks and is_value(cell)}
+        for mark in marks if name not in NO_PART_IN_K else ():
+            shown = find_unit(mark.removeprefix(SHOWN_IN), source.meaning.dimension or "temperature")
+            if marks == {HIDDEN} or (mark.startswith(SHOWN_IN) and shown != (source.meaning.unit or "c")):
+                yield Question(key, f"{taken}, but it {mark}. Is that right?", YES)
 
     def _of_cells(self, specimen: Specimen, used: Iterable[Source]) -> Account:
         """What is peculiar to single cells of this specimen."""
@@ -152,15 +160,22 @@ class Accountant:
                         f"The number in {each.cell_where(n)} {each.mark(n)}. Is it {quoted(each.cells[n])}?"
                     )
                     account.questions.append(Question(each.cell_key(n), text, YES, "-"))
-        for each in (source.field for source in self._texts if source.in_table and not source.meaning.unit):
-            for n in (n for n in specimen.lines if n not in withdrawn and each.mark(n) != ANSWERED):
-                remark = cell_text(each.cells[n])[:200]
-                if "withdrawn" in self._labels.vocabulary.words(remark).ideas or is_statistic(
-                    remark, self._labels
-                ):
-                    text = f"The remark in {each.cell_where(n)} is {quoted(remark)}. Does that trial count?"
-                    account.questions.append(Question(each.cell_key(n), text, _COUNTS))
+        for each, lines_in_doubt in self._objections:
+            for n in sorted(lines_in_doubt.intersection(specimen.lines) - withdrawn.keys()):
+                text = (
+                    f"The remark in {each.cell_where(n)} is {quoted(each.cells[n])}. Does that trial count?"
+                )
+                account.questions.append(Question(each.cell_key(n), text, _COUNTS))
         return account
+
+
+def _objections(each: Field, labels: Labels) -> set[int]:
+    """The lines whose remark speaks against them, as Discard does, or a No among Yeses."""
+    texts = {cell: cell[:200].lower() for cell in {*each.cells} if isinstance(cell, str) and is_text(cell)}
+    noes = ("n", "no", "false", "fail") if {"y", "yes", "true", "ok", "pass"} & {*texts.values()} else ()
+    against = {cell for cell, text in texts.items() if "withdrawn" in labels.vocabulary.words(text).ideas}
+    against |= {cell for cell, text in texts.items() if text in noes or is_statistic(text, labels)}
+    return {n for n, cell in enumerate(each.cells) if cell in against}
 
 
 def _sentences(source: Source) -> list[Title]:

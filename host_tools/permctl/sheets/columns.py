@@ -69,7 +69,7 @@ STAGE = {  # a change in one of these starts another test of the same specimen
     "compression": Quantity("length", -50, 50),
 }
 CARRIED = {  # these hold until the next row that gives them
-    "temp": Quantity("temperature", 0, 100, "water temperature"),
+    "temp": Quantity("temperature", -1e4, 1e4, "water temperature"),
     "capillary": Quantity("length", 0, 50, "capillary rise"),
     "tailwater": Quantity("length", -1e4, 1e4, "outlet level, taken off each head"),
     "head_offset": Quantity("length", -1e4, 1e4, "height added to each head"),

@@ -7,7 +7,17 @@ from pathlib import Path
 from permctl.errors import UserError
 from permctl.quantities.text import cell_text
 from permctl.sheets.columns import IGNORE
-from permctl.sheets.grid import ANSWERED, HIDDEN, LEFT_OUT, MAX_BYTES, RAISED, TOO_LARGE, Grid, cell_name
+from permctl.sheets.grid import (
+    ANSWERED,
+    HIDDEN,
+    LEFT_OUT,
+    MAX_BYTES,
+    RAISED,
+    TOO_LARGE,
+    Footnoted,
+    Grid,
+    cell_name,
+)
 from permctl.sheets.language.labels import labels_for
 from permctl.sheets.mapping import Mapping
 from permctl.sheets.questions import AS_READ
@@ -51,7 +61,8 @@ def _as_answered(grid: Grid, waiting: dict[str, str], shows_hidden: bool) -> Gri
     for row, cells in grid.rows:
         for index, cell in enumerate(cells):
             if isinstance(cell, str) and not cell[-1:].isdecimal() and (marked := _FOOTNOTED.fullmatch(cell)):
-                cells[index], marks[row, index] = marked[1], marks.get((row, index), RAISED)
+                cells[index] = number = Footnoted(marked[1])
+                number.whole, marks[row, index] = cell, marks.get((row, index), RAISED)
             answer = waiting and cell != "" and waiting.pop(cell_name((row, index), grid.name.upper()), "")
             if answer and answer != AS_READ:
                 marks[row, index] = LEFT_OUT if answer == "leave_out" else ANSWERED

@@ -69,9 +69,9 @@ def recall(folder: Path, data: bytes, mapping: Mapping) -> Mapping:
         form, at = form_of(data, mapping)
     except UserError:
         return mapping  # reading it will say why
-    # A label that is now answered by its address has had its old answer replaced.
-    anew = {f"column:{at.get(label_key(key))}" for key in mapping.columns}
-    rows = [row for row in forms.get(form, ()) if label_key(row[0]) not in anew]
+    # A new answer replaces an old one, whether each was given by label or by address.
+    anew = {at.get(label_key(key), label_key(key)) for key in mapping.columns}
+    rows = [row for row in forms.get(form, ()) if (row[2] or label_key(row[0][7:])) not in anew]
     answers = {key: text for key, text, label in rows if label == at.get(label_key(key[7:]))}
     return replace(Mapping().answered(answers), remembered=tuple(answers)).under(mapping)
 

@@ -14,8 +14,15 @@ Spot = tuple[int, int]  # a row's number in the file, and a column's index
 # What may be special about a cell, as it completes "the cell ...".
 HIDDEN, STRUCK, RAISED = "is hidden", "is struck through", "has a footnote's mark"
 LEFT_OUT, ANSWERED = "was left out by you", "was confirmed"
+SHOWN_IN = "is shown in "  # and the unit that its number format writes
 WITHDRAWN = (HIDDEN, STRUCK, LEFT_OUT)
 UNCALCULATED = "=formula never calculated"  # stands in for its value
+
+
+class Footnoted(str):
+    """A number without the mark that followed it. As a name, it is still its `whole` text."""
+
+    whole: str
 
 
 @dataclass

@@ -10,13 +10,14 @@ from permctl.sheets.columns import ASIDE, IGNORE, LABELS, LIMITS, STATED, TRIAL,
 from permctl.sheets.language.labels import Labels
 from permctl.sheets.language.moments import parse_moment
 from permctl.sheets.language.values import is_value, plain_number, rounding
+from permctl.sheets.language.wordings import may_yet_matter
 from permctl.sheets.layout.fields import Field, Title
 from permctl.sheets.layout.headers import is_measured
 from permeameter.record_types import SoilTest
 from permeameter.soil.result import evaluate
 
 NO_PART_IN_K = {*LABELS, *LIMITS, *WEIGHINGS, *STATED, ASIDE, IGNORE, "gs", "depth", "max_grain", "coarse"}
-_SPARE = {"gradient", "flow_rate", "standpipe_length", "start_date", "end_date", "start", "clock", "dial0"}
+_SPARE = {"standpipe_length", "start_date", "end_date", "start", "clock", "dial0"}
 _AMOUNT = re.compile(
     r"\d ?(mm|cm|m|in|ft|ml|cc|l|g|kg|kpa|psi|bar|s|sec|min|h)[23²³]?\b|(?:\bx|×|\bby) ?[\d.,]+\b(?!-)", re.I
 )
@@ -50,6 +51,8 @@ _MOST_CHECKED = 30
 
 def is_harmless(field: Field, name: str) -> bool:
     """By its label, or because it only counts, dates or names something."""
+    if name == field.name == ASIDE and may_yet_matter(field.meaning.ideas, field.meaning.dimension):
+        return all(parse_moment(cell) or not is_value(cell) for cell in field.filled)
     if name in NO_PART_IN_K or name in _SPARE:
         return True
     meaning, values = field.meaning, [cell for cell in field.filled[:1000] if is_value(cell)]
@@ -68,15 +71,18 @@ def is_harmless(field: Field, name: str) -> bool:
 def is_worked_out(field: Field, lines: list[int], test: SoilTest) -> bool:
     """Whether each number is one that follows from the readings, such as a volume or a gradient."""
     meaning, cells = field.meaning, [c for line in lines if is_value(c := field.cells[line])][:_MOST_CHECKED]
-    if meaning.dimension in ("length", "time", "pressure") or not (
-        meaning.ideas or min(map(rounding, cells)) < 0.005
-    ):
+    is_a_mean = field.name in ("gradient", "flow_rate")  # which may be taken in several ways
+    if is_a_mean and (test["method"] != "constant_head" or "flexible_wall" in test):
+        return True
+    is_telling = min(map(rounding, cells)) < 0.005 or (meaning.ideas and "correction" not in meaning.ideas)
+    if meaning.dimension in ("length", "time", "pressure") or not (is_telling or is_a_mean):
         return False
     ours = [value for dimension, value in _figures(test) if value and meaning.dimension in ("", dimension)]
     for cell in cells:
         number = (plain_number(cell) or 0) * meaning.scale
         number = to_base(number, meaning.unit, meaning.dimension) if meaning.unit else number
-        if not any(abs(number / value - 1) <= 0.005 + min(rounding(cell), 0.02) for value in ours):
+        slack = 0.1 + rounding(cell) if is_a_mean else 0.005 + min(rounding(cell), 0.02)
+        if (number or not is_a_mean) and not any(abs(number / value - 1) <= slack for value in ours):
             return False
     return True
 
@@ -110,4 +116,10 @@ def in_remarks(titles: list[Title], labels: Labels) -> Iterator[tuple[Field, boo
             holder = Field(
                 title.text, labels.meaning(""), title.at, [row], [column], [""], "cell", title.worksheet
             )
-            yield holder, label.name in NO_PART_IN_K if is_unread else describes
+            yield (
+                holder,
+                label.name in NO_PART_IN_K - {ASIDE}
+                or (describes and not is_unread)
+                or label.name == ASIDE
+                and is_unread,
+            )

@@ -24,7 +24,7 @@ class Question:
         if self.unit:
             ways.append(f"the right number, as {self._option('NUMBER')}")
         elif self.key.startswith("column:") and self.choices in ((), YES):
-            ways.append(f"{self._option('QUANTITY')}, with a name from --show-quantities (or ignore)")
+            ways.append(f"{self._option('QUANTITY')} (--show-quantities lists them, with ignore and units)")
         return f"{self.text} To answer, give {', or '.join(ways)}"
 
     def _option(self, value: str) -> str:

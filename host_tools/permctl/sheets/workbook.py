@@ -14,7 +14,17 @@ from openpyxl.utils import get_column_letter
 
 from permctl.errors import UserError
 from permctl.quantities.text import Cell, WorkbookClock, WorkbookHours
-from permctl.sheets.grid import HIDDEN, MAX_COLUMNS, MAX_ROWS, STRUCK, TOO_LARGE, UNCALCULATED, Grid
+from permctl.sheets.grid import (
+    HIDDEN,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    RAISED,
+    SHOWN_IN,
+    STRUCK,
+    TOO_LARGE,
+    UNCALCULATED,
+    Grid,
+)
 from permctl.sheets.language.labels import unit_in
 
 MAX_UNPACKED_BYTES = 40_000_000
@@ -76,16 +86,18 @@ def _read(parts: dict[str, bytes]) -> list[Grid]:
                 if source.data_type == "f" and row[index].data_type not in ("s", "str"):
                     worked.append((cells, index, row[index].value))
                     cells[index] = UNCALCULATED if row[index].value is None else cells[index]
-            for index in (index for index, cell in enumerate(cells) if cell != ""):
-                _mark(grid, number, cells, index, row[index], unseen)
+            for index, cell in enumerate(cells):
+                if cell != "" and (unseen or row[index].has_style or isinstance(cell, str)):
+                    _mark(grid, number, cells, index, row[index], unseen)
             if any(cell != "" for cell in cells):
                 grid.rows.append((number, cells))
             if len(grid.rows) > room or number > _LAST_ROW or any(c.value for c in row[MAX_COLUMNS:]):
                 raise UserError(TOO_LARGE)
         room -= len(grid.rows)
         grids.append(grid)
-    # A program that cannot calculate saves 0 for every formula.
-    if all(value in (0, None, dt.time(), dt.timedelta()) for *_, value in worked):
+    # A program that cannot calculate saves 0 for every formula, and asks for that to be done on opening.
+    is_pending = any(re.search(rb'fullCalcOnLoad="(1|true)"', part) for part in parts.values())
+    if is_pending and all(value in (0, None, dt.time(), dt.timedelta()) for *_, value in worked):
         for cells, index, _ in worked:
             cells[index] = UNCALCULATED
     return grids
@@ -102,13 +114,16 @@ def _unseen(xml: bytes) -> set[int]:
 
 
 def _mark(grid: Grid, row: int, cells: list[Cell], index: int, stored: Any, unseen: set[int]) -> None:
-    is_struck = stored.has_style and stored.font.strike
+    is_struck = stored.font.strike
     if isinstance(text := cells[index], str) and _STRIKE in text:
         kept = "".join(text.split(_STRIKE)[::2]).strip()
         cells[index], is_struck = kept or text.replace(_STRIKE, ""), not kept
         grid.unread = [*grid.unread, *[f"the struck part of {stored.coordinate}"] * bool(kept)][:200]
+    unit = "".join(map("".join, _LITERALS.findall(stored.number_format.partition(";")[0]))).strip()
     if is_struck or row in unseen or -1 - index in unseen or stored.number_format == ";;;":
         grid.marks[row, index] = STRUCK if is_struck else HIDDEN
+    elif stored.font.vertAlign == "superscript" or unit_in(unit):
+        grid.marks[row, index] = SHOWN_IN + unit if unit else RAISED
 
 
 def _rows(sheet: Any) -> Any:
@@ -121,7 +136,8 @@ def _cell(cell: Any) -> Cell:
     if value is None:
         return ""
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value) if cell.number_format == "General" else _as_shown(value, cell.number_format)
+        is_a_share = "%" in cell.number_format and "%" in _LITERALS.sub("", cell.number_format)
+        return f"{value * 100:.12g}%" if is_a_share else float(value)
     if isinstance(value, dt.time):
         value = dt.datetime.combine(_DAY_ZERO, value)
     if isinstance(value, dt.datetime):
@@ -135,14 +151,6 @@ def _cell(cell: Any) -> Cell:
             return (WorkbookHours if "[h" in cell.number_format.lower() else WorkbookClock)(clock)
         return f"{clock}:{seconds:06.3f}"
     return str(value).strip()
-
-
-def _as_shown(value: float, number_format: str) -> Cell:
-    """A format may make the number a percentage, or write a unit after it."""
-    if "%" in _LITERALS.sub("", number_format):
-        return f"{value * 100:.12g}%"
-    unit = "".join(map("".join, _LITERALS.findall(number_format.partition(";")[0]))).strip()
-    return f"{value:.15g} {unit}" if unit_in(unit) else float(value)
 
 
 def blank_workbook(title: str, names: list[str]) -> bytes:

@@ -49,7 +49,7 @@ _FALL = re.compile(
     r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?(?:[cm]?m)? ?(?:to|a|à|bis|auf|-|→) ?(\d+(?:[.,]\d+)?) ?([cm]?m)\b"
 )
 _NUMBER = r"(?<![\w.,])\d+(?:[.,]\d+)?"
-_SPAN = re.compile(rf"\b(?:over|across|along|sobre|en|sur|über) ({_NUMBER} ?(?:[cm]?m|in))\b", re.I)
+_SPAN = re.compile(rf"\b(?:over|across|along|per|sobre|en|sur|über) ({_NUMBER} ?(?:[cm]?m|in))\b", re.I)
 _LASTING = re.compile(
     rf"\b(?:in|per|for|after|en|em) ({_NUMBER} ?(?:s|sec|seconds?|min|minutes?|h|hours?))\b", re.I
 )
@@ -59,9 +59,8 @@ _IMPLIED_BY = {
     "spacing1": {"head"},
     "time": {"volume", "mass", "outflow"},
 }
-_A_FIGURE = re.compile(
-    rf"(?:\bx|[×*÷/]) ?\d+|{_NUMBER} ?(?:[cmk]?[mlg]|in|ft|cc|s|min|h|kpa|psi)\b|\d\d+|\d[.,]\d"
-)
+_WITH_UNIT = rf"{_NUMBER} ?(?:[cmk]?[mlg]|in|ft|cc|s|min|h|kpa|psi)\b"
+_A_FIGURE = re.compile(r"(?:\bx|[×*÷/]) ?[\d.]+|\b\d [a-z]{2,}s\b|" + _WITH_UNIT + r"|\d[.,]\d+|\d\d+")
 # A symbol after the unit or a comma, or one with no vowel, such as Mwc.
 _LONG_SYMBOL = re.compile(
     r"(?:(?<=[,(])|(?<=, )|(?<=  ))[MWVQLDAHThtmw][a-z]{1,3}(?=\W*$)|\b[MWVQ][b-df-hj-np-sv-z]{1,3}\b"
@@ -152,6 +151,9 @@ class Labels:
         return replace(bare, scale=scale)
 
     def _named(self, text: str, dimension: str, unit: str) -> Meaning:
+        text = (
+            re.sub(r"(?i)\bout(er|side)\b", "inlet", text) if "level" in text.lower() else text
+        )  # of a ring
         words, bare = self.vocabulary.words(text), self.vocabulary.words(_LONG_SYMBOL.sub(" ", text))
         dropped = [*words.unknown, *{*words.ideas} - {*bare.ideas}]
         if _NOUNS.intersection(bare.ideas) and not {*dropped} & {"wet", "dry", "tare"} and dropped:
@@ -265,7 +267,7 @@ def _ideas(text: str, words: Words, dimension: str) -> tuple[frozenset[str], str
     if dimension == "length" and re.fullmatch(r"y_?\d", folded):  # and not the Spanish for "and"
         ideas = ["level"]
     if dimension == "length":
-        ideas = _without_datum(["inlet" if i == "outer" and "level" in ideas else i for i in ideas])
+        ideas = _without_datum(ideas)
     if dimension == "temperature" and "air" in ideas:
         ideas.append("room")
     if dimension == "volume" and re.search(r"[ _]in\W*$", folded):
@@ -328,6 +330,8 @@ def _finished(meaning: Meaning, words: Words, text: str) -> Meaning:
         name = f"spacing{index}"
     if name == TRIAL and words.unknown:
         name = ""
+    if name == "diameter" and meaning.symbol and (index or 0) >= 10:
+        name = ASIDE  # a grain size, as in D10
     is_the_holders = ideas & {"mould", "ring", "cell", "tube"} and not ideas & {"specimen", "sample", "soil"}
     indirect = (meaning.symbol and not words.ideas) or is_the_holders
     sureness = LOOSE if words.unknown else INDIRECT if indirect else WORDED

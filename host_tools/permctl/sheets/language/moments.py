@@ -40,7 +40,7 @@ _CLOCK = re.compile(
     r"(?:^|[ t,]+|(?<= )at )(\d\d?)(?::|h| h )([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?"
     r" ?(?:([ap])\.? ?m\.?|h|hrs?|uhr|min|z)?$"
 )
-_ZONE = re.compile(r"(?<=.{8}[:.\d]\d\d) ?(?:utc|gmt)?([-+])([01]\d):?([0-5]\d)?$")
+_ZONE = re.compile(r"(\d[ t]\d\d?:[\d:.,]+) ?(?:utc|gmt)?(?:([-+])([01]\d):?([0-5]\d)?)?$")
 _HOUR = re.compile(r"(?:^| )(\d\d?)(?:\.([0-5]\d))?() ?(?:([ap])\.?m\.?|uhr)$")
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)(?:\2 ?(\d{4}|\d\d?)|\.)?")
 _WORDED = re.compile(r"(?:(\d\d?) )?([a-z]{3,10})(?(1)|(?: (\d\d?)))(?: (\d{4}|\d\d))?")
@@ -77,11 +77,10 @@ def parse_moment(cell: Cell) -> Moment | None:
     """A date, a time of day, or both."""
     if isinstance(cell, float) or len(cell) > 50:
         return None
-    text, seconds = _WEEKDAY.sub("", fold(cell.replace("+", "\1")).replace("\1", "+")), None
-    text = text.strip().removesuffix(" utc").removesuffix(" gmt")
-    zone = _ZONE.search(text) if text.count(":") else None
-    ahead_s = int(f"{zone[1]}1") * (3600 * int(zone[2]) + 60 * int(zone[3] or 0)) if zone else 0
-    text = text[: zone.start()] if zone else text
+    text, seconds, ahead_s = _WEEKDAY.sub("", "+".join(map(fold, cell.split("+"))).strip()), None, 0
+    if zone := _ZONE.search(text):
+        ahead_s = int(f"{zone[2]}1") * (3600 * int(zone[3]) + 60 * int(zone[4] or 0)) if zone[2] else 0
+        text = text[: zone.end(1)]
     if clock := _CLOCK.search(text) or _HOUR.search(text):
         hour = int(clock[1])
         if hour > (12 if clock[4] else 24):

@@ -116,6 +116,7 @@ _WORDINGS = [
         f"{_PASSED} difference volume amount head level above between clock",
     ),
     # Water.
+    ("cumulative_volume", "inlet/outlet standpipe", "flow volume level"),
     ("start_volume", "initial", f"volume amount level standpipe {_PASSED} outlet"),
     ("end_volume", "final", f"volume amount level standpipe {_PASSED} outlet"),
     ("standpipe_volume", f"volume/amount {_PIPE}", "other correction between level water above"),
@@ -150,9 +151,9 @@ _WORDINGS = [
 ]
 _ANYWHERE = {"average", "constant", "test", "reading", "plus", "ponding"}
 # With one of these, a label names something that has no part in k, whatever its other words.
-_BESIDE_THE_POINT = {"property", "room", "outer", "preparing", "statistic", "grain", "moisture"}
-_PAPERWORK = {"ratio", "other", "sampling", "remarks"}  # and so with one of these, if it has no unit
-_OF_HEADS = {"head", "level", "outlet", "inlet", "manometer", "standpipe", "zero"}
+_BESIDE_THE_POINT = {"property", "room", "preparing", "statistic", "grain", "moisture"}
+_PAPERWORK = {"ratio", "other", "sampling", "remarks"}
+_OF_HEADS = {"head", "level", "outlet", "inlet", "manometer", "standpipe", "zero", "correction"}
 
 
 def _groups(text: str) -> list[set[str]]:
@@ -186,15 +187,19 @@ def name_for(ideas: frozenset[str], dimension: str) -> str | None:
             return name
     is_a_tin = dimension == "mass" and "vessel" in ideas and ideas & {"soil", "sample", "plus"}
     is_a_tin = is_a_tin and ideas & {"soil", "sample", "wet", "dry"}
-    is_worked_out = dimension in ("density", "percent") or dimension == "speed" and "k" not in ideas
+    is_worked_out = dimension in ("density", "speed", "percent")
     may_move_a_head = dimension in ("length", "pressure") and ideas & _OF_HEADS and "statistic" not in ideas
-    if ideas & {"correction", "zero"} and not ideas & {"property", "temperature"}:
-        return None
-    has_no_unit = dimension in ("", "none")
-    is_beside_the_point = (
-        ideas & _BESIDE_THE_POINT and not may_move_a_head or has_no_unit and ideas & _PAPERWORK
-    )
+    is_beside_the_point = ideas & (_BESIDE_THE_POINT | _PAPERWORK) and not may_move_a_head
     return ASIDE if is_beside_the_point or is_a_tin or is_worked_out else None
+
+
+def may_yet_matter(ideas: frozenset[str], dimension: str) -> bool:
+    """Of a label that is set aside: a correction, a zero error, another k or a calibration's volume may."""
+    if ideas & {"correction", "zero"}:
+        return not ideas & {"property", "temperature", "date"}
+    is_measured = dimension in ("length", "area", "volume", "mass", "time", "pressure", "flow")
+    is_a_k = "k" in ideas and not ideas & {"statistic", "largest", "ratio"}
+    return is_a_k or (is_measured and bool(ideas & _PAPERWORK - {"ratio"}) and not ideas & _BESIDE_THE_POINT)
 
 
 _ALSO = {("time", "start"), ("time", "end"), ("density", "gs")}

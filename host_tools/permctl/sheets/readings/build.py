@@ -2,12 +2,9 @@
 
 from itertools import pairwise
 from math import pi
-from statistics import median
 
 from permctl.quantities.flexible_wall import METHODS
 from permctl.sheets.columns import HEADS, TAPS, WATER
-from permctl.sheets.grid import ANSWERED
-from permctl.sheets.questions import YES
 from permctl.sheets.readings.checks import Checks
 from permctl.sheets.readings.constant import collections
 from permctl.sheets.readings.describe import cross_section, describe_specimen, origin_of
@@ -19,8 +16,6 @@ from permctl.sheets.trends import spread
 from permeameter.record_types import Apparatus, Reading, SoilTest
 
 _AS_ABOVE = HEADS.keys() - {"drop"}
-_HOTTEST_C = 50
-_STRAY_C = 6
 
 
 def build_test(specimen: Specimen, checks: Checks) -> SoilTest:
@@ -28,7 +23,6 @@ def build_test(specimen: Specimen, checks: Checks) -> SoilTest:
     rows, first = specimen.rows, specimen.rows[0]
     given = {name for row in rows for name in row.values}
     _check_carried(first, given)
-    _stray_temperatures(specimen)
     read_clocks(rows, checks)
     apparatus: Apparatus = {"by_hand": True}
     notes = []
@@ -83,24 +77,6 @@ def _check_carried(first: Row, given: set[str]) -> None:
         is_a_start = name == "temp" and not first.origins.is_ours
         if name in given and name not in first.values and not is_a_start:
             raise first.missing(name)
-
-
-def _stray_temperatures(specimen: Specimen) -> None:
-    """A probe that fails reads 85, 0 or -127 C. Such a reading gives way to the nearest sound one."""
-    rows = [row for row in specimen.rows if "temp" in row.values]
-    temps = [row.values["temp"] for row in rows]
-    sound = [temp for temp in temps if 0 < temp < _HOTTEST_C]
-    for n, row in enumerate(rows):
-        near = median([t for t in temps[max(0, n - 3) : n + 4] if 0 < t < _HOTTEST_C] or sound[:1] or [0])
-        if abs(temps[n] - near) > _STRAY_C or not temps[n]:
-            source = row.source("temp")
-            is_own = source and source.field.mark(row.line if source.in_table else 0) != ANSWERED
-            if is_own and sound and not 0 < temps[n] < _HOTTEST_C:
-                row.values["temp"] = near
-                row.pass_over("temp", "it is far from its neighbours")
-            fate = "was used" if row.values["temp"] == temps[n] else "gave way to its neighbours"
-            if source and (not source.in_table or source.values[row.line] is not None):
-                row.ask("temp", f"is an unlikely {temps[n]:g} C, and {fate}. Is that right?", *YES)
 
 
 def _fill_down(rows: list[Row]) -> None:

@@ -105,8 +105,9 @@ def _head(row: Row) -> Reading:
         if "head" in row.values:
             raise row.error("head", "give the head or the pressure difference, not both")
         name, head_cm = "pressure_difference", kpa_to_cm(row.need("pressure_difference"))
-        for end in ("inlet_pressure", "outlet_pressure"):
-            row.get(end)
+        between_kpa = abs(row.values.get("inlet_pressure", 0) - row.values.get("outlet_pressure", 0))
+        if "outlet_pressure" not in row.values or abs(between_kpa - row.need(name)) <= 0.05 * between_kpa:
+            row.trail.used |= {"inlet_pressure", "outlet_pressure"}
     elif "head" in row.values:
         name, head_cm = "level_difference", net_head_cm(row, "head")
     elif "inlet_pressure" in row.values:

@@ -4,7 +4,7 @@ from itertools import accumulate, pairwise
 from math import log
 
 from permctl.errors import UserError
-from permctl.sheets.questions import AS_READ
+from permctl.sheets.readings import strays
 from permctl.sheets.readings.checks import Checks
 from permctl.sheets.readings.heads import conditions, net_head_cm
 from permctl.sheets.readings.rows import Row
@@ -122,7 +122,7 @@ def _are_intervals(rows: list[Row]) -> bool:
     if rows[0].values.get("time") and own < min(running, 1.25) and not says_so:
         either = ("step_time", "each is the time since the level before"), ("running_time", "they run on")
         rows[0].trail.guessed["time"] = either
-        return not ascends([rows[0].values["time"], *times])
+        return running > 1.25 or not ascends([rows[0].values["time"], *times])
     return own < running if says_so else own < 1.25 and running > 2
 
 
@@ -147,8 +147,8 @@ def _runs(rows: list[Row]) -> list[list[Row]]:
     """A refilled standpipe starts another series. A stopwatch is then back at zero; a clock runs on."""
     runs: list[list[Row]] = []
     for row in rows:
-        if reason := row.get("leave_out"):
-            row.pass_over("head", reason)
+        if row.get("leave_out") or ("head" not in row.values and runs):
+            row.pass_over("head" if "head" in row.values else "time", row.get("leave_out", "it has no level"))
             continue
         rise = row.need("head") - runs[-1][-1].need("head") if runs else 0
         if rise > 0 and not row.origins.is_ours and len(runs[-1]) > 1:
@@ -160,17 +160,6 @@ def _runs(rows: list[Row]) -> list[list[Row]]:
             runs.append([])
         runs[-1].append(row)
     return runs or [rows[:1]]
-
-
-def _ask_about_a_stray_level(rows: list[Row], levels: list[list[float]]) -> None:
-    """One mistyped level bends the fit, and may leave its two halves alike."""
-    triples = zip(levels, levels[1:], levels[2:], strict=False)
-    misses = [
-        abs(log(h / ha) - log(hb / ha) * (t - ta) / (tb - ta)) for (ta, ha), (t, h), (tb, hb) in triples
-    ]
-    if len(misses) > 4 and max(misses) > max(0.03, 10 * sorted(misses)[len(misses) // 3]):
-        choices = (AS_READ, "it is right"), ("leave_out", "its row should be left out")
-        rows[misses.index(max(misses)) + 1].ask("head", "is far from its neighbours. Is it right?", *choices)
 
 
 def _series(rows: list[Row]) -> Reading:
@@ -189,7 +178,7 @@ def _series(rows: list[Row]) -> Reading:
                 raise row.error(name, "this cannot change during a series")
     if levels[-1][1] >= levels[0][1]:
         raise last.error("head", "the head has not fallen since the start")
-    _ask_about_a_stray_level(rows, levels)
+    strays.among_levels(rows, levels)
     temperatures = [row.need("temp") for row in rows if "temp" in row.values]
     lowest = min(zip(rows, levels, strict=True), key=lambda pair: pair[1][1])[0]
     temp_c = round(sum(temperatures) / len(temperatures), 6) if temperatures else None

@@ -80,19 +80,17 @@ class Row:
         unknown = [s for s in self.origins.sources.named("") if s.field.has_numbers]
         if problem_of := next((s.problem for s in unknown if s.problem and s.field.name in names), None):
             return problem_of
-        fitting = [s for s in unknown if s.meaning.dimension == dimension]
-        if not (candidates := (fitting or [s for s in unknown if not s.meaning.dimension])[:4]):
+        candidates = [s for s in unknown if s.meaning.dimension in (dimension, "")][:4]
+        if not candidates:
             return UserError(problem)
-        # An answer is offered only if the unit fits, and no known word of the label speaks against it.
-        ideas, choices = candidates[0].ideas, list[tuple[str, str]]()
-        if len(fitting) == 1 and not ideas - {"reading", "water", "average"}:
-            choices = [(names[0], f"it is the {in_words(names[0])}")]
-        elif names[0] == "head" and "above" in ideas and ideas & {"soil", "sample", "specimen"}:
+        # An answer is offered only where no rival, no known word and no doubt of the unit speaks against it.
+        first, choices = candidates[0], list[tuple[str, str]]()
+        if names[0] == "head" and "above" in first.ideas and first.ideas & {"soil", "sample", "specimen"}:
             choices = [PONDED]
-        where = " or ".join(source.field.where for source in candidates)
-        return Unclear(
-            Question(f"column:{candidates[0].field.handle}", f"{problem}. What is {where}?", (*choices,))
-        )
+        elif len(candidates) == 1 and first.in_table and first.meaning.unit and first.ideas <= {"reading"}:
+            choices = [(names[0], f"it is the {in_words(names[0])}")]
+        text = f"{problem}. What is {' or '.join(source.field.where for source in candidates)}?"
+        return Unclear(Question(f"column:{first.field.handle}", text, (*choices,)))
 
     def get(self, name: str, default: Any = None) -> Any:
         self.trail.used.add(name)
@@ -115,17 +113,22 @@ class Row:
         self.values[name] = value
         self.stands_for = stands_for | {name: stands_for.get(origin, origin)}
 
-    def ask(self, name: str, problem: str, *choices: tuple[str, str]) -> None:
-        """About one cell, unless the user has typed it."""
+    def mark(self, name: str) -> str:
         source = self.source(name)
-        line = self.line if source and source.in_table else 0
-        if source and source.field.mark(line) != ANSWERED:
-            text = f"{source.field.cell_where(line)} {problem}"
-            key, unit = source.field.cell_key(line), source.meaning.unit or "-"
-            self.trail.questions.append(Question(key, text[0].upper() + text[1:], choices, unit))
+        return source.field.mark(self.line if source.in_table else 0) if source else ""
+
+    def ask(self, name: str, problem: str, *choices: tuple[str, str]) -> None:
+        """About this row's own cell, unless the user has typed it."""
+        source = self.source(name)
+        if source and source.at(self.line) is not None and self.mark(name) != ANSWERED:
+            each, line = source.field, self.line if source.in_table else 0
+            text = f"The number in {each.cell_where(line)} {problem}"
+            self.trail.questions.append(
+                Question(each.cell_key(line), text, choices, source.meaning.unit or "-")
+            )
 
     def pass_over(self, name: str, reason: str) -> None:
-        if (source := self.source(name)) and source.in_table and source.values[self.line]:
+        if (source := self.source(name)) and source.in_table and source.values[self.line] is not None:
             self.trail.passed_over.append((source, self.line, reason))
 
 

@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from permctl.sheets.columns import CARRIED, HEADS, LABELS, READING, SIZES, SPECIMEN, STAGE, STATED
+from permctl.sheets.readings import strays
 from permctl.sheets.readings.rows import Origins, Row, Trail, lines_of
 
 _IDENTITY = ("project", "boring", "sample")
@@ -70,6 +71,9 @@ def group_rows(origins: Origins) -> list[Specimen]:
     for specimen in specimens:
         if not specimen.rows:
             raise specimen.first.error("time", "this specimen has no readings")
+        strays.among_temperatures(specimen.rows)
+    for name in ("length", "diameter", "standpipe_diameter"):
+        strays.among_sizes([each.first for each in specimens if name in each.first.values], name)
     for before, specimen in zip(specimens, specimens[1:], strict=False):
         _as_above(specimen, before)
     return specimens

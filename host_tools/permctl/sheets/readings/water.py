@@ -26,7 +26,7 @@ def one_trial_a_row(rows: list[Row], heads_cm: list[float | None], checks: Check
     if name is None and total is None and "flow_rate" in names:
         return [_from_rate(row) for row in rows]
     time = "time" if "time" in names or "running_time" not in names else "running_time"
-    if name and total:
+    if name and total and all(_adds_up(a.values, b.values, name, total) for a, b in pairwise(rows)):
         rows[0].get(total)
     is_total = name is None and total is not None
     if is_total and total:
@@ -39,6 +39,12 @@ def one_trial_a_row(rows: list[Row], heads_cm: list[float | None], checks: Check
     if time == "time":
         rows[0].get("running_time")
     return _Log(rows, name, time, heads_cm, is_total).trials()
+
+
+def _adds_up(before: dict[str, float], row: dict[str, float], name: str, total: str) -> bool:
+    if total not in before or not {name, total} <= row.keys():
+        return True
+    return any(abs(abs(row[total] - start) - row[name]) <= 0.05 * row[name] for start in (before[total], 0))
 
 
 def _net_amount(row: Row, checks: Checks) -> None:
@@ -225,7 +231,7 @@ class _Log:
         skips_first = bool(times[0]) and not self._starts_at_zero(times, amounts, runs_on, adds_up)
         for n, (row, seconds, amount) in enumerate(zip(rows, times, amounts, strict=True)):
             if (seconds == 0 and (runs_on or n == 0)) or (n == 0 and skips_first):
-                if not adds_up:
+                if not adds_up and amount:
                     row.pass_over(name, "it is not known when this collection began")
                 before_s, before = seconds, amount
                 continue

@@ -9,6 +9,7 @@ from permctl.sheets.language.values import number_and_unit
 from permctl.sheets.roles.sources import Source, Sources, Style
 
 _SAME_SPECIMEN = 1.1  # the largest ratio between measurements of one size
+_DRIFT_C = 8  # more than water is likely to change in a test
 _HOLDERS = {"mould", "ring", "cell"}
 
 
@@ -92,6 +93,7 @@ def _average(first: Source, others: list[Source]) -> None:
             raise others[0].field.unclear(f"this is too far from {first.field.where} to average. What is it?")
     first.values = [fmean(line) if line else None for line in lines]
     first.how = "averaged"
+    first.guessed |= first.name == "temp" and any(max(line) - min(line) > _DRIFT_C for line in lines if line)
 
 
 def one_value(source: Source, style: Style) -> None:
@@ -121,3 +123,4 @@ def one_value(source: Source, style: Style) -> None:
     if source.name in READING and max(given) != min(given):
         raise source.error(0, "several numbers follow one name, and they are not in a table of trials")
     source.values, source.how = [fmean(given)], "averaged"
+    source.guessed |= source.name == "temp" and max(given) - min(given) > _DRIFT_C

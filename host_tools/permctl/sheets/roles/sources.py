@@ -148,7 +148,8 @@ def _with_usual_unit(source: Source) -> Meaning:
 def _value(cell: Cell, name: str, meaning: Meaning, style: Style) -> Any:
     dimension = dimension_of(name)
     if dimension == "text":
-        printable = "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in cell_text(cell))
+        text = getattr(cell, "whole", cell_text(cell))
+        printable = "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text)
         if len(printable) > MAX_TEXT:
             raise ValueError(f"the text is longer than {MAX_TEXT} characters")
         return " ".join(printable.split())

@@ -161,7 +161,9 @@ def _is_a_clock(source: Source, sources: Sources) -> bool:
     water = sources.columns(*WATER)
     is_a_log = all(not s.values[0] or s.ideas & {"cumulative", "balance", "total"} for s in water)
     if is_a_log:
-        return is_late or (has_dates and clocks[0] > 0)
+        spans_days = any(len({*source.given}) > 1 for source in sources.columns("date"))
+        is_no_stopwatch = spans_days and not (source.meaning.unit and ascends(clocks))
+        return is_late or (has_dates and clocks[0] > 0) or is_no_stopwatch
     are_rising = len(clocks) > 2 and ascends(clocks)
     if not (is_late and (has_dates or are_rising)):
         return False
