@@ -1,5 +1,6 @@
 """Published answers, and the time that sheets, reports and exports take: `python -m tests.bench.sheets`."""
 
+import contextlib
 import json
 import os
 import subprocess
@@ -10,10 +11,12 @@ from math import exp
 from pathlib import Path
 from statistics import mean
 
+from permctl.errors import UserError
 from permctl.export.workbook import workbook_bytes
-from permctl.sheets import read_file
+from permctl.sheets import read_file, read_sheet
 from permctl.sheets.grid import MAX_BYTES, MAX_ROWS
 from permeameter.soil.result import evaluate
+from tests.bench.sweep import report
 
 SHEETS = Path(__file__).parents[1] / "data" / "sheets"
 KSAT = Path(__file__).parents[3] / "shared" / "data" / "ksat"
@@ -59,10 +62,26 @@ def accuracy():
         ]
         if "mean_k20_cm_s" in expected:
             errors.append(mean(row["k20_cm_s"] for row in rows) / expected["mean_k20_cm_s"])
-    print(f"published sheets, worst of {len(errors)} k: {max(abs(e - 1) for e in errors):.3%} (target 0.3 %)")
+    worst = max(abs(error - 1) for error in errors)
+    report(f"Published sheets, worst of {len(errors)} k", f"{worst:.3%}", "0.3 %", worst <= 0.003)
     for name, k_cm_s in KSAT_CM_S.items() if KSAT.is_dir() else ():
         result = evaluate(read_file(KSAT / f"{name}.csv").tests[0])
-        print(f"KSAT {name}: {result['k_t_cm_s'] / k_cm_s - 1:+.1%}, {result['status']} (target 7 %, ok)")
+        error, status = result["k_t_cm_s"] / k_cm_s - 1, result["status"]
+        report(f"KSAT {name}", f"{error:+.1%}, {status}", "7 %, ok", abs(error) <= 0.07 and status == "ok")
+
+
+def repeated_labels():
+    """In this process, since starting the command would hide how the time grows."""
+    table, times = "Head (cm),Volume (ml),Time (s)\n20,100,100\n", []
+    for line in ("Level (cm),1\n", "Length (cm),10\n", "Zorp (cm),1\n", "Time (s)\n", "h (cm),t (s)\n1,2\n"):
+        for size in (90_000, 360_000):
+            start = time.process_time()
+            with contextlib.suppress(UserError):
+                read_sheet((line * (size // len(line)) + table).encode(), "s.csv")
+            times.append(time.process_time() - start)
+    growth = sum(times[1::2]) / sum(times[::2])
+    report("Refusing 90 kB of one label, slowest of five", f"{max(times[::2]):.2f} s", "", None)
+    report("  Four times as much", f"{growth:.1f} times as long", "6", growth <= 6)
 
 
 def speed(folder):
@@ -71,7 +90,8 @@ def speed(folder):
             seconds("reduce", "--json", write(folder / f"s{suffix}", shape, count))
             for count in (MAX_ROWS // 10, MAX_ROWS)
         )
-        print(f"{shape}{suffix}: {MAX_ROWS} rows {large:.1f} s, {large / small:.1f} x a tenth (target 10)")
+        measured = f"{large:.1f} s, {large / small:.1f} x a tenth"
+        report(f"{MAX_ROWS} rows of {shape}{suffix}", measured, "10 x", large <= 10 * small)
     (folder / "huge.csv").write_bytes(b"1,2\n" * 5 * MAX_BYTES)
     print(f"refusing 100 MB: {seconds('reduce', folder / 'huge.csv', status=2):.2f} s")
     print(f"reduce --help: {min(seconds('reduce', '--help') for _ in range(3)):.2f} s (target 0.3)")
@@ -87,5 +107,6 @@ def speed(folder):
 
 if __name__ == "__main__":
     accuracy()
+    repeated_labels()
     with tempfile.TemporaryDirectory() as scratch:
         speed(Path(scratch))
