@@ -310,7 +310,7 @@ class FlexibleWall(TypedDict):
 
     method: str  # A to F
     finished: bool
-    waiting_for: list[str]  # the criteria not yet met: count, steady, trend, flow_ratio, head_loss, precision
+    waiting_for: list[str]  # any of count, steady, trend, flow_ratio, head_loss, precision and scatter
     readings_wanted: int | None  # about how many more; None if waiting will not finish it
     wait_s: float | None  # about how long after the last reading
     criteria: Criteria  # all of them, as they were applied

@@ -64,14 +64,21 @@ class Progress:
         self._checks_ratio = has_ratio and criteria["ratio_pct"] > 0
         self.waiting_for = waiting = ["count"] if len(counted) < count else []
         self.leak: str | None = None  # the note that names the likely cause of flows that stay apart
+        self.drift = 0.0  # how far k has moved of late, as a share of it
         if counted:
             middle = mean([k_of(row) for row in counted])
             band = criteria["tight_steady_pct"] if middle < criteria["tight_cm_s"] else criteria["steady_pct"]
             if max(abs(k_of(row) / middle - 1) for row in counted) > band / 100:
                 waiting.append("steady")
-            # Readings close together hide a slow change, so the last third of the time is judged too.
-            late = [row for row in rows if row["k_t_cm_s"] and row["at_s"] > rows[-1]["at_s"] * 0.65]
-            if self._trends(counted, 1) or (len(late) > count and self._trends(late, 1.5)):
+            # Readings close together hide a slow change, so the later part of the time is judged too. It is
+            # the only sign of one where there is no ratio to check, and coarse readings need more of it.
+            since, times = (0.65, 1.5) if has_ratio else (0.35 if u_reading(counted[-1]) > 0.04 else 0.5, 1)
+            late = [row for row in rows if row["k_t_cm_s"] and row["at_s"] > rows[-1]["at_s"] * since]
+            moved, u_moved = change(counted)
+            slow, u_slow = change(late) if len(late) > count else (0, 0)
+            self.drift = max(abs(moved), abs(slow) - _CLEAR * u_slow)
+            most = criteria["trend_pct"] / 100
+            if abs(moved) > max(most, _CLEAR * u_moved) or abs(slow) > max(times * most, _CLEAR * u_slow):
                 waiting.append("trend")
         if not all(self._is_balanced(row) for row in last):
             waiting.append("flow_ratio")
@@ -84,10 +91,6 @@ class Progress:
         if self.readings_wanted is None or not self._last:
             return None
         return self.readings_wanted * mean([row["time_s"] for row in self._last])
-
-    def _trends(self, rows: Sequence[Determination], times: float) -> bool:
-        moved, u_moved = change(rows)
-        return abs(moved) > max(times * self._criteria["trend_pct"] / 100, _CLEAR * u_moved)
 
     def _is_balanced(self, row: Determination) -> bool:
         most = self._criteria["ratio_pct"] / 100 + 1e-6

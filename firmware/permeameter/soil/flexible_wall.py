@@ -17,7 +17,7 @@ from ..hints import (
 )
 from . import specimen as cell
 from .fit import mean, rss
-from .flexible_criteria import USUAL, Progress, b_verdict, change, k_of, u_reading
+from .flexible_criteria import USUAL, Progress, b_verdict, k_of, u_reading
 from .water import r_t
 
 MERCURY = 12.57  # the head of water that a column of mercury under water gives, for each unit of its height
@@ -79,7 +79,9 @@ def evaluate(test: SoilTest) -> Result:
     rows = [determine(reading, specimen, setup) for reading in test.get("readings") or ()]
     _accumulate(rows, specimen)
     kept = [row for row in rows if not row.get("left_out")]
-    progress = Progress(kept, criteria, setup["method"] in "ABC")
+    has_ratio = setup["method"] in "ABC"
+    progress = Progress(kept, criteria, has_ratio)
+    waiting_for = progress.waiting_for
 
     result = cast(Result, {key: None for key in _UNKNOWN.split()})
     result["method"], result["determinations"], result["porosity_assumed"] = test.get("method"), rows, False
@@ -90,13 +92,19 @@ def evaluate(test: SoilTest) -> Result:
     result["dry_density_g_cm3"] = cell.dry_density_g_cm3(specimen)
     result["void_ratio"] = cell.void_ratio(specimen)
     if progress.counted:
-        terms = _report(result, progress.counted, setup)
-        u_instruments = rss(terms["gauges"], terms["calibration"], _u_readings(progress.counted))
-        if _COVERAGE * u_instruments > criteria["precision_pct"] / 100:
-            progress.waiting_for.append("precision")
+        u_storage = _u_storage(kept, progress.counted) if setup["method"] == "F" else 0
+        terms = _report(result, progress, setup, u_storage)
+        # With no ratio, each value must be fine enough to show a trend by itself.
+        u_marks = _u_readings(progress.counted) * (1 if has_ratio else sqrt(len(progress.counted)))
+        u_instruments = rss(terms["gauges"], terms["calibration"], u_storage, u_marks)
+        if 100 * _COVERAGE * u_instruments > criteria["precision_pct"]:
+            waiting_for.append("precision")
             progress.readings_wanted = None  # it takes more head, or longer intervals
+        elif (result["u95_pct"] or 0) > criteria["precision_pct"] * (1 + has_ratio) and not waiting_for:
+            waiting_for.append("scatter")  # it may hide a trend, the more so with no ratio to tell of one
+            progress.readings_wanted = 1
 
-    if progress.waiting_for:
+    if waiting_for:
         flags.append("not_finished")
     if progress.leak:
         flags.append("flows_differ")
@@ -136,8 +144,23 @@ def _u_readings(rows: Sequence[Determination]) -> float:
     return rss(*[u_reading(row) for row in rows]) / len(rows)
 
 
-def _report(result: Result, rows: Sequence[Determination], setup: FlexibleSetup) -> Budget:
+def _u_storage(rows: Sequence[Determination], counted: Sequence[Determination]) -> float:
+    """A specimen gives water back as the head falls, which beside a fine pipette's makes k read low.
+
+    It took that water up at first, so the head that was lost beyond what k accounts for shows how much.
+    """
+    k, extra, h1_cm = mean([k_of(row) for row in counted]), 0.0, rows[0]["h0_cm"]
+    for row in rows:
+        if row is counted[0] or not row["k_t_cm_s"] or row["h0_cm"] > h1_cm * 1.001:
+            break
+        h1_cm = row["h1_cm"]
+        extra += (row["h0_cm"] - h1_cm) / row["net_head_cm"] * (1 - k / k_of(row))
+    return 1.5 * EVEN * abs(extra)
+
+
+def _report(result: Result, progress: Progress, setup: FlexibleSetup, u_storage: float) -> Budget:
     """k is the plain mean of the values that are counted."""
+    rows = progress.counted
     for row in rows:
         row["used"] = True
     count, k = len(rows), mean([k_of(row) for row in rows])
@@ -150,8 +173,10 @@ def _report(result: Result, rows: Sequence[Determination], setup: FlexibleSetup)
         "temperature": _U_TEMPERATURE,
         "dimensions": _U_SIZE_CM * rss(1 / (result["length_cm"] or 1), 2 / diameter_cm),
         "leak": 0 if ratio is None else EVEN * abs(ratio - 1) / max(ratio + 1, 1),
-        "drift": EVEN * abs(change(rows)[0]),
+        "drift": EVEN * progress.drift,
     }
+    if u_storage:
+        terms["corrections"] = u_storage
     u95 = _COVERAGE * rss(*cast("dict[str, float]", terms).values())
     result["budget"], result["coverage"], result["u95_pct"] = terms, _COVERAGE, 100 * u95
     result["k_t_cm_s"] = mean([row["k_t_cm_s"] or 0 for row in rows])

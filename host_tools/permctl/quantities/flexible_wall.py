@@ -34,8 +34,9 @@ def criteria_words(result: Result) -> dict[str, str]:
         words["flow_ratio"] = f"outflow from {1 - ratio:.2f} to {1 + ratio:.2f} of inflow in each interval"
     if wall["method"] in "BCF" or "head_loss" in wall["waiting_for"]:
         words["head_loss"] = f"no more than {limits['head_loss_pct']:g} % of the head lost in an interval"
-    words["precision"] = f"gauges and graduations good to {limits['precision_pct']:g} % of k"
-    return words
+    words["precision"] = f"instruments that give k to within {limits['precision_pct']:g} %"
+    widest_pct = limits["precision_pct"] * (2 if wall["method"] in "ABC" else 1)
+    return words | {"scatter": f"a 95 % interval within ±{widest_pct:g} %"}
 
 
 def progress_words(result: Result) -> str:
@@ -74,8 +75,10 @@ def _outlook(result: Result, wall: FlexibleWall) -> str:
         return "The two flows are not coming together, so waiting alone is unlikely to finish it."
     if "precision" in waiting:
         budget = result["budget"] or {}
+        if budget.get("corrections", 0) > max(budget["gauges"], budget["fit"]):
+            return "The specimen is too compressible for this pipette, so k reads low: use a constant head."
         if budget["gauges"] > budget["fit"]:
-            return "The head is too small for the gauges: raise it, or state a better gauge accuracy."
+            return "The head is known too roughly: raise it, or give the gauges' accuracy and the levels."
         return "Too little water passes between readings: read less often, or use more head."
     if wanted is None:
         return "Only one flow is recorded: read both burettes."

@@ -41,6 +41,8 @@ def build_tests(specimen: Specimen, checks: Checks) -> list[SoilTest]:
         burettes = Burettes(rows)
         intervals, setup, notes = burettes.intervals(), burettes.setup(), burettes.notes
     notes += ["temperature_carried"] if 1 < specimen.temperatures < len(intervals) else []
+    if not intervals:  # the first reading is not wasted for being the only one
+        specimen.trail.used |= names
     tests = []
     for number, stage in enumerate(_stages(rows), 1):
         lines = {row.line for row in stage}

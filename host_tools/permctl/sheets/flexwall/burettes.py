@@ -1,14 +1,15 @@
 """Methods A, B and C: the water that entered and left, and the head that drove it."""
 
-from dataclasses import dataclass
-from math import hypot, log, sqrt
+from dataclasses import dataclass, replace
+from math import log, sqrt
+from typing import cast
 
 from permctl.sheets.flexwall import steps as timed
 from permctl.sheets.flexwall.pressures import Pressures, during, on_the_ends
 from permctl.sheets.flexwall.roles import INLET, OUTLET
-from permctl.sheets.flexwall.steps import Step
+from permctl.sheets.flexwall.steps import Intervals, Step
 from permctl.sheets.readings.rows import Row
-from permeameter.record_types import FlexibleSetup, Reading
+from permeameter.record_types import FlexibleSetup, Json, Reading
 from permeameter.soil.flexible_wall import EVEN
 from permeameter.soil.specimen import circle_cm2
 from permeameter.soil.water import kpa_to_cm
@@ -16,6 +17,7 @@ from permeameter.soil.water import kpa_to_cm
 _UNSEEN_LEVELS_CM = 10  # how far two burettes' levels may differ, where the sheet does not show it
 _UNSEEN_DATUM_CM = 20
 _MOST_LEVELS_CM = 60  # a burette's length
+_MOST_INTERVALS, _LEAST_GRADUATIONS = 40, 40
 _CALIBRATION = 0.01  # of a burette's scale or area
 
 
@@ -96,27 +98,26 @@ class Burettes:
         for end in scales:
             signs = [(_sign(step.moved(end.name)), step.time_s) for step in steps]
             end.forwards = _sign(sum(s for s, _ in signs)) or _sign(sum(s * t for s, t in signs)) or 1
-        if len(scales) < 2 or not steps:
+        if len(scales) < 2 or not steps or not all(end.area_cm2 for end in scales):
             return
         inlet, outlet = scales
-        if not (inlet.area_cm2 and outlet.area_cm2) or not any(self._rows[0].values[e.name] for e in scales):
-            if inlet.area_cm2 and inlet.forwards == outlet.forwards and inlet.name == "burette_in":
-                inlet.area_cm2 = outlet.area_cm2 = None  # both count up from nothing, and show no level
-            if not (inlet.area_cm2 and outlet.area_cm2):
-                return
-        speeds = [inlet.forwards * step.moved(outlet.name) / step.time_s for step in steps]
-        # A clay may draw water at both ends at first, but ever more slowly.
-        if min(speeds) > 0 and (len(speeds) > 3 or (len(speeds) > 1 and speeds[-1] > 0.8 * speeds[0])):
-            source = steps[-1].row.source(outlet.name)
-            is_a_burette = source and outlet.name == "burette_out"
-            total = f'--column "{source.field.handle}=cumulative_outflow"' if source and is_a_burette else ""
-            raise steps[-1].row.error(
-                outlet.name,
-                "the two levels move the same way throughout, but the outflow's must rise as the inflow's "
-                "falls; check the readings, and look for a leak"
-                + (f". If this scale runs the other way, give {total}" if total else ""),
-            )
+        if inlet.name == "burette_in" and not any(self._rows[0].values.get(end.name) for end in scales):
+            inlet.area_cm2 = outlet.area_cm2 = None  # both count from nothing, and so show no level
+            return
         outlet.forwards = -inlet.forwards
+        flows = [[end.passed_ml(step) / step.time_s for end in scales] for step in steps]
+        if len(flows) < 2 or not all(entering > 0 > leaving for entering, leaving in flows):
+            return
+        # A clay may draw water at both ends, but ever more slowly, and less at the outlet.
+        (first_in, first_out), (last_in, last_out) = flows[0], flows[-1]
+        is_dying_away = last_out / first_out < 0.45 or -last_out / last_in < -0.7 * first_out / first_in
+        if not is_dying_away and (-last_out > 0.6 * last_in or len(flows) > 6):
+            problem = "the two levels move the same way throughout; one must rise as the other falls."
+            source = steps[-1].row.source(outlet.name)
+            if source and outlet.name == "burette_out":
+                problem += " Check them, and look for a leak."
+                raise source.field.unclear(problem, ("cumulative_outflow", "this scale runs the other way"))
+            raise steps[-1].row.error(outlet.name, f"{problem} Check them, and look for a leak")
 
     def _resets(self) -> set[int]:
         """The steps within which a burette was refilled or drained."""
@@ -142,7 +143,7 @@ class Burettes:
                 resets |= {n, n + 1} if n + 1 == len(steps) or step.time_s > steps[n + 1].time_s / 20 else {n}
         return resets
 
-    def intervals(self) -> list[tuple[Step, Reading]]:
+    def intervals(self) -> Intervals:
         found, resets = [], self._resets()
         for n, step in enumerate(self._steps):
             if (pressures := during(step)) and n not in resets:
@@ -156,6 +157,7 @@ class Burettes:
                     reading["outflow_ml"] = flows_ml[1]
                 reading["h0_cm"], reading["h1_cm"] = round(h0_cm, 6), round(h1_cm, 6)
                 found.append((step, reading))
+        found = _pooled(found, self._graduation_ml()) if len(found) > _MOST_INTERVALS else found
         self._method = self._choose_method([reading for _, reading in found])
         for _, reading in found if self._method == "A" or self._is_stated else ():
             h0_cm, h1_cm = reading["h0_cm"], reading["h1_cm"]
@@ -223,17 +225,35 @@ class Burettes:
             setup["inflow_area_cm2"] = self._inlet.area_cm2
         if self._outlet and self._outlet.area_cm2 and self._method != "B":
             setup["outflow_area_cm2"] = self._outlet.area_cm2
-        steps_ml = [
-            end.ml_per_unit
-            * timed.graduation(
-                self._rows, end.name, "level_graduation" if "level" in end.name else "graduation"
-            )
-            for end in self._ends
-        ]
         # Each flow is the difference of two readings, each good to half a graduation.
-        setup["u_volume_ml"] = sqrt(2) * EVEN / 2 * hypot(*steps_ml) / len(steps_ml)
+        setup["u_volume_ml"] = EVEN * self._graduation_ml() / sqrt(2 * len(self._ends))
         setup["u_scale"] = EVEN * _CALIBRATION
         return setup
+
+    def _graduation_ml(self) -> float:
+        return max(end.ml_per_unit * timed.graduation(self._rows, end.name) for end in self._ends)
+
+
+def _pooled(intervals: Intervals, graduation_ml: float) -> Intervals:
+    """A logger's steps are too small to judge one by one, so they are joined until enough has passed."""
+    pooled: Intervals = []
+    left_ml = sum(reading["volume_ml"] for _, reading in intervals)
+    enough_ml = min(_LEAST_GRADUATIONS * graduation_ml, left_ml / 8)
+    for step, reading in intervals:
+        first, open_ = pooled[-1] if pooled else (step, reading)
+        follows = pooled and step.before is first.row and "left_out" not in open_ | reading
+        if follows and min(open_["volume_ml"], left_ml) < enough_ml:
+            time_s = open_["time_s"] + reading["time_s"]
+            if open_["temp_c"] is not None and reading["temp_c"] is not None:
+                open_["temp_c"] += (reading["temp_c"] - open_["temp_c"]) * reading["time_s"] / time_s
+            for key in {"inflow_ml", "outflow_ml", "volume_ml"} & reading.keys():
+                cast(Json, open_)[key] += cast(Json, reading)[key]
+            open_.update({"time_s": time_s, "at_s": first.start_s + time_s / 2, "h1_cm": reading["h1_cm"]})
+            pooled[-1] = replace(first, row=step.row), open_
+        else:
+            pooled.append((step, reading))
+        left_ml -= reading["volume_ml"]
+    return pooled
 
 
 def _name_among(rows: list[Row], names: tuple[str, ...]) -> str | None:

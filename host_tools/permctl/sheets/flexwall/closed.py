@@ -5,13 +5,12 @@ from math import sqrt
 from permctl.sheets.flexwall import steps as timed
 from permctl.sheets.flexwall.burettes import tube_area_cm2
 from permctl.sheets.flexwall.pressures import during, on_the_ends, pressures_of
-from permctl.sheets.flexwall.steps import Step
+from permctl.sheets.flexwall.steps import Intervals, Step
 from permctl.sheets.readings.rows import Row
-from permeameter.record_types import FlexibleSetup, Reading
+from permeameter.record_types import FlexibleSetup
 from permeameter.soil.flexible_wall import EVEN, MERCURY
 from permeameter.soil.water import kpa_to_cm
 
-Intervals = list[tuple[Step, Reading]]
 _CALIBRATION = 0.02  # of a pump's rate, or of a fine pipette's area
 _MERCURY_CM = 0.1  # how well the difference in its levels is known
 
@@ -68,6 +67,9 @@ def mercury(rows: list[Row]) -> tuple[FlexibleSetup, Intervals]:
         else:
             volume_ml = (h0_cm - h1_cm) / MERCURY * (pipette_cm2 or 0) / (1 + share)
         if volume_ml >= 0 and (pressures := during(step)):  # else the mercury was raised again
+            if pressures.outflow is not None:  # a closed loop raises one end as much as it lowers the other
+                kpa = h0_cm / kpa_to_cm(1)
+                pressures = pressures._replace(difference=kpa, outflow=round(pressures.outflow - kpa / 2, 6))
             reading = step.reading() | on_the_ends(pressures) | {"volume_ml": round(volume_ml, 9)}
             reading |= {"head_cm": (h0_cm + h1_cm) / 2} if is_held else {"h0_cm": h0_cm, "h1_cm": h1_cm}
             found.append((step, reading))
@@ -77,11 +79,9 @@ def mercury(rows: list[Row]) -> tuple[FlexibleSetup, Intervals]:
         problem = "the two levels move the same way throughout; one must rise as the other falls"
         raise last.error("annulus", problem)
     scale = "pipette" if "pipette" in last.values else "mercury_head"
-    step_ml = (pipette_cm2 or 0) * timed.graduation(rows, scale, "level_graduation")
+    step_ml = (pipette_cm2 or 0) * timed.graduation(rows, scale)
     setup: FlexibleSetup = {"method": "E" if is_held else "F", "u_scale": EVEN * _CALIBRATION}
-    setup["u_volume_ml"] = (
-        sqrt(2) * EVEN / 2 * (timed.graduation(rows, water, "graduation") if water else step_ml)
-    )
+    setup["u_volume_ml"] = sqrt(2) * EVEN / 2 * (timed.graduation(rows, water) if water else step_ml)
     setup["u_head_cm"] = EVEN * MERCURY * _MERCURY_CM
     if pipette_cm2:
         setup["inflow_area_cm2"] = pipette_cm2

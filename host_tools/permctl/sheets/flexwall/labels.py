@@ -1,6 +1,7 @@
 """What labels mean on a flexible-wall form, where "final" is consolidated and a pipette is no standpipe."""
 
 import re
+from dataclasses import replace
 
 from permctl.quantities.units import FACTORS
 from permctl.sheets.columns import ASIDE, FLEXIBLE, dimension_of
@@ -118,7 +119,8 @@ class FlexibleLabels(Labels):
                 )
             if dimension and common.unit:
                 break
-        return common
+        is_a_result = common.dimension == "speed" and "k" in common.ideas and common.name in ("", ASIDE)
+        return replace(common, name="k") if is_a_result else common
 
     def _ideas(self, text: str) -> frozenset[str]:
         """None at all if a word is not understood."""

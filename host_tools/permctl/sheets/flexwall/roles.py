@@ -10,7 +10,7 @@ from permctl.sheets.language.moments import Moment, parse_moment
 from permctl.sheets.language.words import fold
 from permctl.sheets.layout.fields import Field
 from permctl.sheets.mapping import Mapping
-from permctl.sheets.roles.sources import Sources
+from permctl.sheets.roles.sources import Sources, read_cells
 
 INLET = ("burette_in", "level_in", "cumulative_inflow", "inflow")  # the most direct reading first
 OUTLET = ("burette_out", "level_out", "cumulative_outflow", "outflow")
@@ -63,6 +63,12 @@ def is_flexible(fields: list[Field], grid: Grid, mapping: Mapping) -> bool:
 def _before_times(sources: Sources) -> None:
     """Burettes are read by the clock, and far more often than once a month."""
     dates = sources.columns("date")
+    for source in dates:  # a line of words among the readings, such as "Refilled", is no date
+        others = [other.field.cells for other in sources if other.in_table and other is not source]
+        for line, cell in enumerate(source.field.cells):
+            if not re.search(r"\d", cell_text(cell)) and not any(cells[line] != "" for cells in others):
+                source.field.cells[line] = ""
+        read_cells(source, sources.style)
     for source in sources.columns("time") if dates else ():
         is_plain = source.ideas <= {"time", "reading"} and source.meaning.unit in (None, "h:mm", "h:mm:ss")
         if is_plain and not source.chosen and all(map(parse_moment, source.field.filled)):

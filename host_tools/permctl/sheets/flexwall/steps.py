@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from permctl.quantities.text import cell_text
-from permctl.sheets.columns import ASIDE
+from permctl.sheets.columns import ASIDE, dimension_of
 from permctl.sheets.language.moments import Moment
 from permctl.sheets.readings.rows import Row
 from permctl.sheets.trends import spread
@@ -45,6 +45,9 @@ class Step:
         if reason := self.row.get("leave_out"):
             reading["left_out"] = reason
         return reading
+
+
+Intervals = list[tuple[Step, Reading]]
 
 
 def moment_of(row: Row) -> datetime | None:
@@ -159,12 +162,14 @@ def _rename(rows: list[Row], names: dict[str, str], how: str) -> None:
                 row.values.pop(name, None)
 
 
-def graduation(rows: list[Row], name: str, stated: str) -> float:
+def graduation(rows: list[Row], name: str) -> float:
     """As the sheet states it, or else the step to which the readings were evidently taken."""
-    if given := rows[0].get(stated):
+    if given := rows[0].get("graduation" if dimension_of(name) == "volume" else "level_graduation"):
         return float(given)
-    values = {row.values[name] for row in rows if name in row.values}
-    sizes = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002)[0 if len(values) > 5 else 2 :]
-    return next(
-        (size for size in sizes if all(abs(v / size - round(v / size)) < 1e-6 for v in values)), 0.001
-    )
+    values = [row.values[name] for row in rows if name in row.values]
+    changes = {round(abs(after - before), 6) for before, after in pairwise(values)}
+    for size in (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002):
+        is_evident = size <= 0.1 or len(changes) > 2 or size in changes  # a few round numbers may be chance
+        if is_evident and all(abs(value / size - round(value / size)) < 1e-6 for value in values):
+            return size
+    return 0.001
