@@ -164,7 +164,9 @@ def _other(place: Path, folder: Path, salvage: bool = False) -> Iterator[Archive
             if not (salvage and database.has_digests()):
                 database.check()
         other = Archive(path.parent, create=False, file=path.name, ours=False)
-    except Damaged:
+    except Damaged as error:
+        if error.failure:
+            raise
         advice = (
             "" if salvage else "; use an earlier backup, or take what is sound with `permctl merge --salvage`"
         )
@@ -188,20 +190,20 @@ def restore(folder: Path | None, place: Path) -> Merged:
             # Opening it undoes whatever a crash left half written.
             with closing(Database(target.parent)) as database:
                 database.check()
-                is_empty = not database.format()
-            if not is_empty:
-                with Archive(target.parent) as archive:
-                    return take_in(archive, backup, is_own=True)
+                is_empty, is_damaged = not database.format(), False
         except Damaged:
-            is_empty = False
+            is_empty, is_damaged = False, True
+        if not (is_empty or is_damaged):
+            with Archive(target.parent) as archive:
+                return take_in(archive, backup, is_own=True)
         with _draft_for(target) as draft:
             _copy_checked(backup.database, draft, target)
             with Archive(draft.parent, file=draft.name) as archive:
                 merged = Merged(tests=[test_id for test_id, *_ in archive.database.read("tests")])
                 merged.issues = archive.database.value("SELECT count(*) FROM issues")
-                if not is_empty:
+                if is_damaged:
                     _salvage(target, archive, merged)
-            merged.set_aside = None if is_empty else _set_aside(target)
+            merged.set_aside = _set_aside(target) if is_damaged else None
             _journal_of(target).unlink(missing_ok=True)
             _put_in_place(draft, target)
         return merged

@@ -24,10 +24,12 @@ _SIGNS_OF_DAMAGE = ("Could not decode", "no such table", "no such column", "unsu
 
 
 class Damaged(UserError):
-    def __init__(self, path: Path, message: str = "") -> None:
+    """`failure` is the message for a disk that failed, where the file itself may be sound."""
+
+    def __init__(self, path: Path, failure: str = "") -> None:
         advice = "`permctl restore` brings back a backup, and keeps whatever is still sound"
-        super().__init__(message or f"{path} is damaged, or is not an archive; {advice}")
-        self.path = path
+        super().__init__(failure or f"{path} is damaged, or is not an archive; {advice}")
+        self.path, self.failure = path, failure
 
 
 def default_folder() -> Path:
@@ -54,6 +56,7 @@ class Database:
             raise UserError(f"cannot keep the archive in {folder}: it is a file, not a folder")
         self._is_copy = not (create or os.path.exists(self.path))
         self._has_triggers = False
+        self.may_hold_more = False  # than `groups` could name
         if self._is_copy and not os.path.isdir(folder) and folder != default_folder().expanduser():
             raise UserError(f"there is no archive in {folder}, and no such folder; check --data")
         try:
@@ -176,13 +179,17 @@ class Database:
     def groups(self, table: str) -> list[tuple[str, ...]]:
         """What to `read` it by. The table and its digests both name them, so either may be damaged."""
         columns, found = digests.TABLES[table].group, dict[tuple[str, ...], None]()
+        names = f"name > '{table} ' AND name < '{table}!' AND total != 0"
+        whole = 0
         with suppress(Damaged):
-            names = f"name > '{table} ' AND name < '{table}!' AND total != 0"
             for (name,) in self.each(f"SELECT name FROM digests WHERE {names}"):
                 found[tuple(str(name).split(" ", len(columns))[1:])] = None
+            whole += 1
         with suppress(Damaged):
             for row in self.each(f"SELECT DISTINCT {', '.join(columns)} FROM {table}"):
                 found[tuple(map(str, row))] = None
+            whole += 1
+        self.may_hold_more |= not whole
         return [group for group in found if len(group) == len(columns)]
 
     def read(self, table: str, *group: str | int) -> list[Any]:

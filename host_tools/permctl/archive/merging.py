@@ -46,6 +46,8 @@ def take_in(archive: Archive, other: Archive, is_own: bool = False, salvage: boo
     except _Clash as clash:
         advice = ". The backup can still be restored to another folder, with --data" * is_own
         raise UserError(f"nothing was taken from {other.database.path}: {clash}{advice}") from None
+    if other.database.may_hold_more:
+        merge.merged.lost.append("a part so damaged that what it held cannot be named")
     return merge.merged
 
 

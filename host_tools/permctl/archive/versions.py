@@ -8,7 +8,7 @@ import copy
 import json
 from collections import Counter
 from collections.abc import Iterator
-from math import isclose
+from math import gcd, isclose
 from typing import cast
 
 from permctl.archive.digests import of_row
@@ -20,6 +20,14 @@ _OF_SPECIMEN = ("boring", "sample", "number", "sample_id")
 _NAMES = (*_OF_SPECIMEN, "project", "stage")
 _NOT_MEASURED = {"left_out", "clock", "series", "levels", "stage", "temp_c", "at_s", "u_fit"}
 _MARKED_ROWS = 3
+_OTHER_DETAILS = (
+    ("Date", "sheet", "date"),
+    ("Technician", "sheet", "technician"),
+    ("B", "flexible_wall", "b_value"),
+    ("Inflow burette in cm²", "flexible_wall", "inflow_area_cm2"),
+    ("Outflow burette in cm²", "flexible_wall", "outflow_area_cm2"),
+    ("Standpipe in cm²", "apparatus", "standpipe_area_cm2"),
+)
 
 Row = tuple[tuple[str, float], ...]
 
@@ -86,8 +94,9 @@ def readings_mark(test: SoilTest) -> list[int]:
 def likeness(new: SoilTest, old: SoilTest, same_file: bool) -> float:
     """Above 0 if they are one test, and the higher the surer."""
     ours, theirs = rows_of(new), rows_of(old)
-    if not (ours and theirs):
-        return 0
+    if not (ours and theirs):  # on its first day, a test may have nothing but its details
+        is_same = _names(new) == _names(old) and not _is_another_occasion(new, old)
+        return 0.1 if is_same and not theirs and (_is_named(new) or same_file) else 0
     # A name may be filled in, but another name is another specimen.
     if any(was and was != name for name, was in zip(_names(new), _names(old), strict=True)):
         return 0
@@ -99,13 +108,34 @@ def likeness(new: SoilTest, old: SoilTest, same_file: bool) -> float:
         return share + (_names(new) == _names(old))
     if _names(new) != _names(old):
         return 0.5 if same_file and ours == theirs else 0
-    hints = 0 if _is_another_occasion(new, old) else _is_named(new) + same_file
-    if telling and ((share >= 0.5 and hints == 2) or (share == 1 and hints)):
+    if _is_another_occasion(new, old):
+        return 0
+    hints, is_same_size = _is_named(new) + same_file, _size(new) == _size(old)
+    has_grown = is_same_size and len(ours) != len(theirs)
+    if telling and ((share >= 0.5 and hints == 2) or (share == 1 and (hints or has_grown))):
         return share
-    mended = _columns_mended(ours, theirs)
-    if mended is not None and hints and min(len({*ours}), len({*theirs})) >= 3:
-        return 0.4
-    return 0.3 if mended == 1 and hints == 2 else 0
+    if hints and _were_timed_together(new, old):
+        return 0.45
+    mended, is_varied = _columns_mended(ours, theirs), min(len({*ours}), len({*theirs})) >= 3
+    if hints == 2:
+        return 0.4 if mended == 1 or (mended is not None and is_varied) else 0
+    return 0.4 if hints and mended is not None and is_varied and is_same_size else 0
+
+
+def _size(test: SoilTest) -> list[object]:
+    return [test["specimen"].get(key) for key in ("length_cm", "diameter_cm", "area_cm2")]
+
+
+def _were_timed_together(new: SoilTest, old: SoilTest) -> bool:
+    """A mended burette or pressure changes every flexible-wall reading, but not when it was taken."""
+    pairs = list(zip(new["readings"], old["readings"], strict=False))
+    if len(pairs) < 2 or any(a.get("time_s") != b.get("time_s") for a, b in pairs):
+        return False
+    if all(a.get("clock") == b.get("clock") and "-" in a.get("clock", "") for a, b in pairs):
+        return True
+    # Times that were planned, such as 30, 60 and 120 s, are the same in every test.
+    tenths = {round(10 * (reading.get("time_s") or 0)) for reading, _ in pairs}
+    return len(tenths) >= 3 and min(tenths) > 20 * gcd(*tenths)
 
 
 def _is_another_occasion(new: SoilTest, old: SoilTest) -> bool:
@@ -172,7 +202,7 @@ def changed_details(old: SoilTest, new: SoilTest) -> list[str]:
 
 
 def reading_words(old: SoilTest, new: SoilTest) -> list[str]:
-    """What became of the readings from one version to the next."""
+    """What became of the readings, and of what goes with them, from one version to the next."""
     before, after = Counter(rows_of(old)), Counter(rows_of(new))
     gone, come = (before - after).total(), (after - before).total()
     counts = {"changed": min(gone, come), "added": come - gone, "removed": gone - come}
@@ -180,4 +210,11 @@ def reading_words(old: SoilTest, new: SoilTest) -> list[str]:
     temps = [[each.get("temp_c") for each in test.get("readings") or ()] for test in (old, new)]
     if not gone and any(a != b for a, b in zip(*temps, strict=False)):
         words.append("temperatures changed")
-    return words + ["the apparatus changed"] * (old.get("apparatus") != new.get("apparatus"))
+    for label, part, key in _OTHER_DETAILS:
+        was, now = ((cast(Json, test).get(part) or {}).get(key) for test in (old, new))
+        words += [f"{label}: {_shown(was)} → {_shown(now)}"] * (was != now)
+    return words
+
+
+def _shown(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value or "none")

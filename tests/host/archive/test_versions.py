@@ -31,7 +31,7 @@ def save(archive, test, name="a.csv", **how):
 
 CASES = {
     "more rows": (sheet(), sheet((100, 101, 102, 99)), "b.csv", "version"),
-    "more rows, no name": (sheet((100,), sample=""), sheet((100, 99), sample=""), "a.csv", "version"),
+    "more rows, no name": (sheet((100,), sample=""), sheet((100, 99), sample=""), "b.csv", "version"),
     "more levels": (levels(100, 90, 81), levels(100, 90, 81, 73), "b.csv", "version"),
     "a reading mended": (sheet(), sheet((100, 101, 120)), "b.csv", "version"),
     "the only reading mended": (sheet((10,)), sheet((100,)), "a.csv", "version"),
@@ -39,6 +39,7 @@ CASES = {
     "the length mended": (sheet(), sheet(length_cm=12), "b.csv", "version"),
     "the date mended": (sheet(date="2026-03-04"), sheet(date="2026-04-03"), "b.csv", "version"),
     "a temperature added": (sheet(temp_c=None), sheet(), "a.csv", "version"),
+    "every flow mended": (liner(), liner(9e-8), "b.csv", "version"),
     "a name filled in": (sheet(), sheet(boring="B1"), "a.csv", "version"),
     "a second stage begun": (sheet(), sheet((100, 101, 102, 99), stage="1"), "b.csv", "version"),
     "another specimen": (sheet(), sheet(sample="S2"), "a.csv", "new"),
@@ -47,6 +48,12 @@ CASES = {
     "one figure in common": (sheet(), sheet((100, 95, 98)), "a.csv", "new"),
     "another day": (sheet((90,), date="2026-03-04"), sheet((100,), date="2026-03-05"), "a.csv", "new"),
     "no name, one file": (sheet((90,), sample=""), sheet((100,), sample=""), "a.csv", "new"),
+    "no name, another size": (
+        sheet(sample="", length_cm=14),
+        sheet((200, 202, 204), sample=""),
+        "a.csv",
+        "new",
+    ),
     "the same first level": (levels(100, 90), levels(100, 80), "a.csv", "new"),
 }
 
@@ -97,15 +104,18 @@ def test_corrections_carry_over_unless_the_sheet_changes_that_very_value(archive
     assert entry.result["k_t_cm_s"] == pytest.approx(0.03) and entry.result["date"][:10] == "2026-03-06"
     assert (entry.summary()["job"], entry.version) == ("J1", 3)
     assert entry.change_words(3) == "Version 2 of the sheet: 2 readings added"
-    assert entry.change_words(4) == "Version 3 of the sheet: Length: 20 cm → 30 cm"
+    assert (
+        entry.change_words(4)
+        == "Version 3 of the sheet: Date: 2026-03-04 → 2026-03-06; Length: 20 cm → 30 cm"
+    )
     assert entry.original_result["k_t_cm_s"] == pytest.approx(0.0101)
     assert entry.original_result["date"][:10] == "2026-03-04"
 
 
 def test_a_liner_finishes_in_one_test_and_an_old_copy_does_not_set_it_back(archive):
-    saved = [save(archive, liner(intervals=count), f"day{count}.csv") for count in (2, 4, 8, 4)]
+    saved = [save(archive, liner(intervals=count), f"day{count}.csv") for count in (0, 4, 8, 4)]
     assert [each.outcome for each in saved] == ["new", "version", "version", "older"]
-    assert [each.entry.result["status"] for each in saved[::2]] == ["flagged", "ok"]
+    assert [each.entry.result["status"] for each in saved[::2]] == ["failed", "ok"]
     [listed] = archive.find(text="flexible wall finished")
     assert (listed["version"], listed["corrected"]) == (3, False)
     mended = [save(archive, liner(b_value=b)).entry.result["flags"] for b in (0.62, 0.97)]
