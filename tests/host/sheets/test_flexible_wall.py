@@ -141,6 +141,19 @@ FORMS = {
         "Elapsed time (hr),Total inflow (cm3),Total outflow (cm3),Total head (cm),Temp (C)",
         *(HOURS, *TOTALS, [140.9 + level for level in LEVELS_CM], TEMPS),
     ),
+    "a commercial laboratory's page": table(
+        "DATE,TIME,,ELAPSED,TOTAL,TOTAL,TOTAL,TEMP.,INCREMENTAL\n,,,TIME,INFLOW,OUTFLOW,HEAD,,PERMEABILITY\n"
+        "(mm/dd/yy),(hr),(min),(hr),(cm3),(cm3),(cm),(C),(cm/sec)",
+        *(dated("%m/%d/%y"), dated("%H"), dated("%M"), HOURS, *TOTALS),
+        *([140.9 + level for level in LEVELS_CM], TEMPS, ["NA", *[3e-8] * 8]),
+        details="PERMEABILITY TEST\nASTM D 5084\nClient:,Acme,,Boring No.:,B-2\n"
+        "Pressure Heads (Constant),,,Final Sample Dimensions\n"
+        "Top Cap (psi),50,,Sample Length (cm),7.96\nBottom Cap (psi),52,,Sample Diameter (cm),7.14\n"
+        "Cell (psi),57,,Sample Area (cm2),40.04\n"
+        "Total Pressure Head (cm),140.6,,Inflow Burette Area (cm2),0.906\n"
+        "Hydraulic Gradient,17.7,,Outflow Burette Area (cm2),0.906\n,,,B Parameter (%),97\n"
+        "AVERAGE PERMEABILITY =,3.0E-08,cm/sec @ 20 C\n\n",
+    ),
     "a row for each interval": table(
         "Run,Duration (h),Initial inflow (ml),Final inflow (ml),"
         "Initial outflow (ml),Final outflow (ml),Temp (C)",
@@ -274,6 +287,21 @@ def test_the_interval_across_a_reset_does_not_count(text):
     assert result["k20_cm_s"] == pytest.approx(EXPECTED["liner-fails.csv"]["k20_cm_s"], rel=0.003)
 
 
+def test_a_reset_among_running_totals_shows_in_the_head_and_a_pause_in_the_totals():
+    rows = [
+        "0,0,0,150",
+        "8,2,2,146",
+        "8.1,2,2,150",
+        "16.1,4,4,146",
+        "30,4,4,146",
+        "38,5.9,5.9,142",
+        "46,7.8,7.8,138",
+    ]
+    header = "Time (h),Total inflow (ml),Total outflow (ml),Total head (cm)"
+    [result] = results(DETAILS + "\n".join([header, *rows]))
+    assert [row["time_s"] for row in result["determinations"]] == [8 * 3600] * 4 and result["status"] == "ok"
+
+
 def test_a_remark_shows_a_reset_that_the_readings_hide():
     text = swapped("2026-11-03,08:08,3.64,20.14,19.9,", "2026-11-03,08:08,2.64,21.14,19.9,refilled overnight")
     assert 15.8 * 3600 not in [
@@ -319,6 +347,14 @@ def test_constant_head_takes_the_mean_of_the_two_flows(rows):
     lines = [f"10,40,0.98,400,300,20,{row},20" for row in rows]
     [result] = results("\n".join([OWN + "time_h,inflow_ml,outflow_ml,temp_c", *lines]))
     assert (result["status"], result["k20_cm_s"]) == ("ok", pytest.approx(darcy(3 / 8, 20), rel=1e-3))
+
+
+def test_levels_beside_the_volumes_add_to_the_head():
+    lines = [f"10,40,0.98,400,300,20,{n},{2 * n},{2 * n},20,80,28.9" for n in range(6)]
+    header = "time_h,cumulative_inflow_ml,cumulative_outflow_ml,temp_c,level_in_cm,level_out_cm"
+    [result] = results("\n".join([OWN + header, *lines]))
+    assert (result["flags"], result["notes"]) == ([], ["high_gradient"])
+    assert result["k20_cm_s"] == pytest.approx(darcy(2, 25), rel=1e-3)
 
 
 def test_a_loggers_small_steps_are_joined():

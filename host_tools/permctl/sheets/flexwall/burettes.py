@@ -120,7 +120,7 @@ class Burettes:
             raise steps[-1].row.error(outlet.name, f"{problem} Check them, and look for a leak")
 
     def _resets(self) -> set[int]:
-        """The steps within which a burette was refilled or drained."""
+        """The steps within which a burette was refilled or drained, or the valves were shut."""
         steps = self._steps
         flows = [[end.passed_ml(step) for end in self._ends] if step.time_s else [] for step in steps]
         resets = {n for n, step in enumerate(steps) if not step.time_s}
@@ -131,11 +131,17 @@ class Burettes:
                 name = "running_time" if "running_time" in step.row.values else "time"
                 raise step.row.error(name, "water has passed, so this must be later than the reading before")
         is_running = self._inlet.name != "inflow" and f"start_{self._inlet.name}" not in self._rows[0].values
+        clear_ml = 5 * self._graduation_ml()
         for n, each in enumerate(flows) if is_running else ():
-            if each and min(each) < 0:
+            around = flows[n - 1 : n + 2 : 2] if n else []
+            is_paused = not any(each) and len(around) == 2 and all(min(ml or [0]) > clear_ml for ml in around)
+            heads_cm = steps[n].pair("head") if "head" in steps[n].row.values else (1, 1)
+            if is_paused or (heads_cm[1] > 1.02 * heads_cm[0] and self._inlet.area_cm2):
+                resets.add(n)
+            elif each and min(each) < 0:
                 at = each.index(min(each))
                 # Swelling draws water back from the start, and a leak does so time after time.
-                is_lasting = n == 0 or any(near and near[at] < 0 for near in flows[n - 1 : n + 2 : 2])
+                is_lasting = n == 0 or any(near and near[at] < 0 for near in around)
                 if max(each) < 0 and n or (not is_lasting and -min(each) > 1.5 * max(each)):
                     resets.add(n)
         for n, step in enumerate(steps) if is_running else ():
@@ -175,7 +181,8 @@ class Burettes:
     def _choose_method(self, readings: list[Reading]) -> str:
         hints = self._rows[0].origins.sources.hints
         falls = any(reading["h1_cm"] < reading["h0_cm"] for reading in readings) or not readings
-        if not falls or not self._inlet.area_cm2 or ("constant" in hints and "falling" not in hints):
+        is_called_constant = "constant" in hints and "falling" not in hints and not self._is_stated
+        if not falls or not self._inlet.area_cm2 or is_called_constant:
             return "A"
         return (
             "C" if self._both_levels or (self._is_stated and self._outlet and self._outlet.area_cm2) else "B"
@@ -188,6 +195,9 @@ class Burettes:
         if self._both_levels and self._outlet:
             pairs = zip(inlet.travels_cm(step), self._outlet.travels_cm(step), strict=True)
             levels_cm = [-fallen - risen for fallen, risen in pairs]
+        elif {"level_in", "level_out"} <= row.values.keys() and inlet.name != "level_in":
+            pairs = zip(step.pair("level_in"), step.pair("level_out"), strict=True)
+            self._is_stated, levels_cm = True, [upper - lower for upper, lower in pairs]
         if "head" in row.values:
             stated_cm = list(step.pair("head"))
             is_total = not pushed_cm or stated_cm[0] > pushed_cm / 2
@@ -257,13 +267,15 @@ def _pooled(intervals: Intervals, graduation_ml: float) -> Intervals:
 
 
 def _name_among(rows: list[Row], names: tuple[str, ...]) -> str | None:
-    """An outflow level that never moves is a constant tailwater, and measures no water."""
-    for name in names:
-        values = [row.values[name] for row in rows if name in row.values]
-        is_tailwater = name == "level_out" and len(set(values)) == 1 and "outflow_area" not in rows[0].values
-        if values and not is_tailwater:
-            return name
-    return None
+    """A level measures water only in a tube of known area. One that never moves is a reservoir's."""
+    given = [name for name in names if any(name in row.values for row in rows)]
+    if given and given[0] == names[1]:
+        is_still = len({row.values.get(names[1]) for row in rows} - {None}) == 1
+        tubes = [name for name in rows[0].values if name.startswith((names[3] + "_", "pipette_"))]
+        has_area = any(name.endswith(("_area", "_diameter")) for name in tubes)
+        if given[1:] and (is_still or not has_area) or (names is OUTLET and is_still and not has_area):
+            del given[0]
+    return given[0] if given else None
 
 
 def _sign(value: float) -> int:

@@ -14,12 +14,15 @@ from permctl.sheets.language.words import fold
 _PHRASES = [
     (re.compile(rf"\b(?:{pattern})\b"), idea)
     for pattern, idea in (
-        (r"^in(?= )|(?<= )in(?= *$| reading| level)", "inlet"),
+        (r"^a ?in", "area inlet"),
+        (r"^a ?out", "area outlet"),
+        (r"^in|(?<= )in(?= *$| reading| level)", "inlet"),
         (r"(?:before|pre) ?consolidation", "initial"),
         (r"(?:(?:after|post|during|end of) )?consol(?:idat(?:ed|ion))?|as tested", "consolidated"),
         (r"mercury|hg", "mercury"),
-        (r"annul(?:us|ar)", "annulus"),
-        (r"equilibrium", "equilibrium"),
+        (r"annul(?:us|ar)|^ra", "annulus"),
+        (r"equilibrium|^req", "equilibrium"),
+        (r"^rp", "mercury"),
         (
             r"(?:skempton(?: ?'?s)? )?(?:pore (?:water )?pressure )?(?:coefficient |parameter )?b(?: check)?",
             "b",
@@ -43,11 +46,13 @@ _SCALE = f"{_FLOW} reading level height head {_TUBE} initial final"
 _WORDINGS = [
     ("b_value", "b", "final pressure ratio preparing saturated"),
     ("k_max", "k largest/specified", "largest specified project"),
+    ("k_max", "specified", "largest project"),
     ("k_min", "k least", "specified project"),
     ("final_length", "length/height final/consolidated", f"{_SOIL} final consolidated length height"),
     ("final_diameter", "diameter final/consolidated", f"{_SOIL} final consolidated"),
     ("final_area", "area final/consolidated", f"{_SOIL} final consolidated"),
-    ("length", "height", f"{_SOIL} initial"),
+    ("length", "length/height", f"{_SOIL} initial"),
+    ("diameter", "diameter", f"{_SOIL} initial"),
     ("volume_change", "volume difference consolidated", _SOIL),
     (ASIDE, "volume specimen/sample/soil/consolidated", "initial final"),
     ("gauge_accuracy", "accuracy", "pressure"),
@@ -65,6 +70,10 @@ _WORDINGS = [
     (ASIDE, "pressure corrected/consolidated", "corrected consolidated cell average largest least statistic"),
     (ASIDE, f"cell {_TUBE}/reading/level", f"{_SCALE} difference"),  # the cell's own burette
     ("chamber", "cell", "pressure applied total"),
+    (ASIDE, "cell", "water volume difference"),
+    (ASIDE, "temperature correction", "ratio"),
+    (ASIDE, "inlet outlet", "flow ratio"),
+    ("back_pressure", "pressure specimen/sample", ""),
     ("back_pressure", "back", "pressure applied total final preparing"),
     ("inlet_pressure", _IN, f"pressure flow water back applied {_TUBE} air"),
     ("outlet_pressure", _OUT, f"pressure flow water back applied {_TUBE} air"),
@@ -111,7 +120,8 @@ class FlexibleLabels(Labels):
             ideas = self._ideas(name_text)
             if name := _name_for(ideas, dimension):
                 name = f"start_{name}" if name in _PAIRED and "initial" in ideas else name
-                if name == common.name and unit == (common.unit or "") and not ideas & {"upper", "lower"}:
+                is_known = name == common.name and unit == (common.unit or "") and not common.unread
+                if is_known and not ideas & {"upper", "lower"}:
                     return common
                 unit = "" if (dimension, name) in _ALSO else unit
                 return Meaning(
@@ -119,15 +129,15 @@ class FlexibleLabels(Labels):
                 )
             if dimension and common.unit:
                 break
-        is_a_result = common.dimension == "speed" and "k" in common.ideas and common.name in ("", ASIDE)
-        return replace(common, name="k") if is_a_result else common
+        is_a_result = common.dimension == "speed" and "k" in common.ideas and common.name in ("", ASIDE, "k")
+        return replace(common, name="k", unread=()) if is_a_result else common
 
     def _ideas(self, text: str) -> frozenset[str]:
         """None at all if a word is not understood."""
         text, found = fold(text).replace("_", " ").replace("-", " ").strip(), set()
         for pattern, idea in _PHRASES:
             text, count = pattern.subn(" ", text)
-            found |= {idea} if count and idea else set()
+            found.update(idea.split() if count else ())
         words = self.vocabulary.words(text)
         symbols = {"k" if symbol == "k" else "" for symbol in words.symbols}
         is_whole = not words.unknown and not words.numbers and len(words.symbols) < 2
@@ -141,6 +151,8 @@ def _name_for(ideas: frozenset[str], dimension: str) -> str:
         fits = (n for n in names if n == ASIDE or dimension_of(n) == dimension or (dimension, n) in _ALSO)
         return next(fits, "")
     is_plain = ideas & {"b", "k", "pressure", "area", "diameter", "length", "standpipe", "level", "mercury"}
+    if names[:1] == [ASIDE] and ideas & {"correction", "outlet"}:
+        return ASIDE
     if "pressure" not in ideas:
         names = [name for name in names if dimension_of(name) != "pressure"]
     if "area" not in ideas:

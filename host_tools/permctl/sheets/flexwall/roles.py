@@ -2,15 +2,17 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from permctl.quantities.text import cell_text
 from permctl.sheets.columns import ASIDE, FLEXIBLE, HEIGHT, TIMES
 from permctl.sheets.grid import Grid
-from permctl.sheets.language.moments import Moment, parse_moment
+from permctl.sheets.language.moments import DAY_S, Moment, parse_moment
 from permctl.sheets.language.words import fold
 from permctl.sheets.layout.fields import Field
 from permctl.sheets.mapping import Mapping
 from permctl.sheets.roles.sources import Sources, read_cells
+from permeameter.soil.water import kpa_to_cm
 
 INLET = ("burette_in", "level_in", "cumulative_inflow", "inflow")  # the most direct reading first
 OUTLET = ("burette_out", "level_out", "cumulative_outflow", "outflow")
@@ -73,6 +75,17 @@ def _before_times(sources: Sources) -> None:
         is_plain = source.ideas <= {"time", "reading"} and source.meaning.unit in (None, "h:mm", "h:mm:ss")
         if is_plain and not source.chosen and all(map(parse_moment, source.field.filled)):
             sources.rename(source, "clock")
+    for hours, minutes in pairwise(sources.columns("time") if dates else ()):
+        is_split = (hours.meaning.unit, minutes.meaning.unit) == ("h", "min") and "elapsed" not in hours.ideas
+        if (
+            is_split
+            and all(s < DAY_S and not s % 3600 for s in hours.given)
+            and max(minutes.given, default=0) < 3600
+        ):
+            parts = zip(hours.values, minutes.values, strict=True)
+            hours.values = [None if h is None else Moment(None, h + (m or 0)) for h, m in parts]
+            hours.name, hours.also = "clock", [minutes.field]
+            sources.all.remove(minutes)
     cells = [cell for source in sources.columns("date", "clock", "time") for cell in source.field.filled]
     moments = [moment for moment in map(parse_moment, cells) if moment and moment.days]
     spans = sorted((_days_spanned(moments, order), order) for order in sources.style.orders)
@@ -92,8 +105,13 @@ def _after_times(sources: Sources) -> None:
     _heads_in_pairs(sources)
     _flow_downwards(sources)
     _effective_confinement(sources)
+    _pressure_as_a_head(sources)
+    has_areas = any(
+        source.name.endswith(("_area", "_diameter")) and source.name[:5] != "final" for source in sources
+    )
     for end in (INLET, OUTLET):  # a form works out each interval's flow from its burettes
-        read = next((name for name in end if any(len(set(s.given)) > 1 for s in sources.columns(name))), None)
+        moving = [name for name in end if any(len(set(source.given)) > 1 for source in sources.columns(name))]
+        read = next((name for name in moving if has_areas or "level" not in name), None)
         for source in sources.named(*end[2:]) if read else ():
             source.name = source.name if source.name == read and source.in_table else ASIDE
 
@@ -132,6 +150,15 @@ def _flow_downwards(sources: Sources) -> None:
         for source in sources:
             if source.ideas & {"upper", "lower"} and not source.ideas & {"inlet", "outlet"}:
                 source.name = other.get(source.name, source.name)
+
+
+def _pressure_as_a_head(sources: Sources) -> None:
+    """A form may restate the difference between its two pressures as a column of water."""
+    inflow, outflow = sources.first("inflow_pressure"), sources.first("outflow_pressure", "line_pressure")
+    for source in sources.named("head") if inflow and outflow else ():
+        head_cm = kpa_to_cm(inflow.given[0] - outflow.given[0]) if inflow and outflow else 0
+        if not source.in_table and abs(source.given[0] - head_cm) < 0.01 * head_cm:
+            source.name = ASIDE
 
 
 def _effective_confinement(sources: Sources) -> None:
