@@ -70,14 +70,15 @@ class Database:
     def format(self) -> int:
         """0 for a file that is still empty."""
         query = (
-            "SELECT * FROM pragma_application_id, pragma_user_version, (SELECT count(*) FROM sqlite_master)"
+            "SELECT * FROM pragma_application_id, pragma_user_version,"
+            " (SELECT count(*), max(name = 'digests') FROM sqlite_master)"
         )
-        [(application, version, tables)] = self.rows(query)
+        [(application, version, tables, has_digests)] = self.rows(query)
         if tables and application != _APPLICATION_ID:
             raise UserError(f"{self.path} is another program's database; choose another folder with --data")
         if version > FORMAT:
             raise UserError(f"{self.path} was written by a newer permctl; update permctl to open it")
-        if tables and version < 1:
+        if tables and (version < 1 or (has_digests and version < _FIRST_WITH_DIGESTS)):
             raise Damaged(self.path)
         return int(version) if tables else 0
 

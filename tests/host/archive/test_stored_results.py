@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from permctl.archive import Archive, corrections, database, results
+from permctl.archive.signing import Scope
 from permctl.errors import UserError
 from permctl.link import pull
 from tests.records_rig import K_CM_S, SPECIMEN, Board, reading
@@ -128,20 +129,46 @@ def test_a_board_with_the_first_firmware_gets_what_its_panel_showed(release):
         assert entry.result["k20_cm_s"] == pytest.approx(1.1 * K_CM_S)
 
 
-def test_an_archive_of_format_2_opens_whole_in_any_release(tmp_path, release):
-    frozen = SAMPLES.with_name("format2")
-    (tmp_path / "archive.sqlite").write_bytes(lzma.decompress((frozen / "archive.sqlite.xz").read_bytes()))
+def opened_whole(name, folder):
+    frozen = SAMPLES.with_name(name)
+    (folder / "archive.sqlite").write_bytes(lzma.decompress((frozen / "archive.sqlite.xz").read_bytes()))
     shown = json.loads(lzma.decompress((frozen / "shown.json.xz").read_bytes()))
+    archive = Archive(folder)
+    assert {test["id"] for test in archive.find() + archive.find(withdrawn=True)} == shown["results"].keys()
+    for test_id, then in shown["results"].items():
+        entry = archive.get(test_id)
+        now = {"result": entry.result, "original": entry.original_result}
+        for result in (*now.values(), then["result"], then["original"]):
+            if entry.source == "sheet" and result["date"]:  # it is in the time zone of whoever opens it
+                result["date"] = result["date"][:19]
+        assert same(now | {"corrections": entry.corrections, "issues": entry.issues}, then), test_id
+    for document, digest in shown["documents"].items():
+        test_id, revision, kind = document.split()
+        assert sha256(archive.document(test_id, int(revision), kind)).hexdigest() == digest
+    archive.database.check()
+    return archive, shown
+
+
+def test_an_archive_of_format_2_opens_whole_in_any_release(tmp_path, release):
     release("8.0", 2)
-    with Archive(tmp_path) as archive:
-        assert {test["id"] for test in archive.find()} == shown["results"].keys()
-        for test_id, then in shown["results"].items():
-            entry = archive.get(test_id)
-            now = {"result": entry.result, "original": entry.original_result}
-            assert same(now | {"corrections": entry.corrections, "issues": entry.issues}, then), test_id
-        for name, digest in shown["documents"].items():
-            test_id, revision, kind = name.split()
-            assert sha256(archive.document(test_id, int(revision), kind)).hexdigest() == digest
+    archive, shown = opened_whole("format2", tmp_path)
+    with archive:
         assert archive.lab() | {"logo": sha256(archive.lab()["logo"]).hexdigest()} == shown["lab"]
         issue = archive.sign(["simfbb3ee-1"], "The manager", lambda *_: {"html": b"report"})
         assert issue["report_number"].endswith("-0002")
+
+
+def test_an_archive_of_format_3_opens_whole_in_any_release(tmp_path, release):
+    release("8.0", 2)
+    archive, shown = opened_whole("format3", tmp_path)
+    with archive:
+        assert (archive.lab(), archive.job("J-1042")) == (shown["lab"], shown["job"])
+        scope = Scope(job="J-1042")
+        assert (
+            same(archive.signing.summaries(scope), shown["summaries"]) and archive.signing.plan(scope).stands
+        )
+        assert sha256(archive.document(scope, 1, "pdf")).hexdigest() == shown["summary_pdf"]
+        [liner] = archive.find(text="version 2")
+        name, sheet = archive.get(liner["id"]).sheets[-1]
+        sheet["specimen"]["length_cm"] += 1
+        assert archive.get(archive.add_sheet(sheet, name)).version == 3
