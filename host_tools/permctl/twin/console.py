@@ -142,6 +142,8 @@ class Console:
     def _gist(self, rows: list[str]) -> str:
         """What tells one screen from the next, without the readings that keep changing."""
         details = "".join(rows[1:7]) if self._assistant.is_asked(rows) else "OK" * ("OK" in rows[7])
+        if isinstance(self._twin, FlexTwin):  # its requests have live readings below them
+            return rows[0][0] + re.sub(r"[-\d. ]+", "", rows[0] + details)
         return re.sub(r"[\d. ]+", "", rows[0]) + details
 
 

@@ -57,9 +57,10 @@ class Fingers:
 
     def select(self, label: str) -> Steps:
         """Moves to the row that begins with `label`, and presses OK."""
+        pattern = re.compile(re.escape(label) + r"( (?!\d-\d)|$)")  # "Taps 1-2" is another label than "Taps"
         for _ in range(100):
             rows = self._twin.screen()
-            wanted = [i for i, row in enumerate(rows) if i and re.match(re.escape(label) + r"( |$)", row)]
+            wanted = [i for i, row in enumerate(rows) if i and pattern.match(row)]
             at = max(self._twin.inverted_rows(), default=0)
             if at in wanted:
                 yield from self.tap("ok")

@@ -7,7 +7,7 @@ from permctl.archive import Archive
 from permctl.errors import UserError
 from permctl.twin import Twin
 from permctl.twin.faults import FROM_START, Timed
-from permctl.twin.fingers import GLANCE_S
+from permctl.twin.fingers import GLANCE_S, Lost
 from permctl.twin.logger import Logger
 from permctl.twin.operator import Operator, Steps
 from permctl.twin.plan import Plan
@@ -106,4 +106,7 @@ def simulate(
     with Twin(plan.rig()) as twin:
         # A journal id that the archive has seen would cost extra reads, and so shift this run's timing.
         twin.flash.entropy.seed()
-        return Session(twin, archive, on_status).test(plan)
+        try:
+            return Session(twin, archive, on_status).test(plan)
+        except Lost as error:
+            raise UserError(f"the twin's operator is lost: {error}") from None

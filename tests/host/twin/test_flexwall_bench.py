@@ -110,6 +110,16 @@ def test_k_falls_with_the_stress_and_the_truth_is_at_the_mean():
     assert (loose_ml / tight_ml, loose["k20_cm_s"] / tight["k20_cm_s"]) == approx((expected,) * 2, rel=0.015)
 
 
+def test_levels_that_are_set_apart_are_a_permeation_too():
+    twin, cell = bench(1e-6, mv_per_mpa=0.01, stress_k=3)
+    press(twin, 600, cell=320, inflow=300)
+    assert cell.truth.permeating_since_s is None
+    work(twin, twin.hands[1].set_level("inflow", 55))
+    twin.clock.skip(600)
+    assert cell.truth.permeating_since_s == approx(twin.now_s - 570, abs=15)
+    assert cell.truth.k20_cm_s == approx(1e-6 * (35 / cell.truth.stress_kpa) ** 0.7304, rel=1e-3)
+
+
 def test_secondary_compression_and_a_tubes_creep_go_by_tenfolds_of_time():
     twin, cell = bench(1e-5, mv_per_mpa=0.01, secondary=0.2, tube_cm2=20)
     press(twin, DAY_S / 10, cell=45)

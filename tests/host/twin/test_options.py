@@ -6,7 +6,7 @@ import pytest
 
 from permctl.commands._rig_options import add_rig_options, plan_from
 from permctl.errors import UserError
-from permctl.twin import Twin
+from permctl.twin import RigSpec, Twin
 from permctl.twin.operator import Operator
 from tests.host.twin.tools import bare, running
 
@@ -50,6 +50,12 @@ def test_a_bad_option_is_named(option, value, complaint):
 def test_a_fault_can_count_from_start_and_be_given_a_length():
     plan = planned("--fault", "power_cut@start+30:3600", "--fault", "knock@5")
     assert plan.timed_faults() == [("power_cut", 30, 3600, True, 1), ("knock", 5, None, False, 1)]
+
+
+def test_the_operator_tells_the_taps_from_their_spacing():
+    with Twin(RigSpec()) as twin:
+        twin.run(Operator(twin).set_up({}, {"spacing1_cm": 4.0, "taps": "yes"}))
+        assert b'"taps":"yes"' in twin.flash.get("/settings.dat")
 
 
 def test_the_operator_turns_the_top_cock_when_asked():

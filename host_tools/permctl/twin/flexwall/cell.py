@@ -27,7 +27,8 @@ _WATER_OVER_MIDDLE_CM = (5.0, 15.0)  # in the cell, where its air presses on it
 _JOIN_S = 4.0  # the time constant of two tubes' levels, with both reset valves open
 _SHORTEST_S, _TURNING_S, _LONGEST_S, _GROWTH = 0.1, 1.0, 60.0, 1.3
 _MOST_TRAVEL_CM = 0.5  # of a level, in one step
-_PERMEATES_FROM_CM, _PRESSURISED_KPA = 2.0, 20.0
+_PERMEATES_FROM_CM, _SET_APART_CM, _LEFT_ALONE_S = 2.0, 15.0, 30.0
+_PRESSURISED_KPA = 20.0
 _BAD_LEAK_SHARE = 0.5
 _VISCOSITY_20 = viscosity_mpa_s(20.0)
 
@@ -57,7 +58,7 @@ class Cell:
             for name, effects in zip(TUBES, (self.errors.effects, others), strict=True)
         }
         self.joined = False
-        self._start_s = self._end_s = clock.now_s
+        self._start_s = self._end_s = self._touched_s = clock.now_s
         self._last_s: float | None = None
         self._next_s, self._leak_head_cm = _SHORTEST_S, 0.0
         self._mount("soil")
@@ -159,7 +160,7 @@ class Cell:
     def changing(self) -> Iterator[None]:
         self._catch_up(self._sync())
         yield
-        self._last_s, self._next_s = None, _SHORTEST_S
+        self._last_s, self._next_s, self._touched_s = None, _SHORTEST_S, self._start_s
         self._plan()
 
     # How it moves.
@@ -189,16 +190,20 @@ class Cell:
         specimen.catch_up(seconds)
         for tube in self.tubes.values():
             tube.catch_up(seconds)
-        permeating = (
-            all(tube.valve_open for tube in self.tubes.values())
-            and not air.bridge.to
-            and self._start_s >= air.still_from_s
-            and abs(specimen.heads_cm[0] - specimen.heads_cm[-1]) > _PERMEATES_FROM_CM
-        )
+        permeating = self._is_permeating()
         if permeating:
             specimen.damage.pass_water(seconds)
         self._truth.follow(self._start_s, seconds, permeating, air.inflow.knob.to > _PRESSURISED_KPA)
         self._start_s += seconds
+
+    def _is_permeating(self) -> bool:
+        """Under a bias, or with the bridge open and levels that were set well apart."""
+        inflow, outflow = self.tubes.values()
+        if not (inflow.valve_open and outflow.valve_open) or self._start_s < self._touched_s + _LEFT_ALONE_S:
+            return False
+        by_levels = self.air.bridge.to and not self._truth.is_in_a_spell
+        head_cm = self._head_between_tubes_cm(self.air.tubes_kpa(self._start_s))
+        return abs(head_cm) > (_SET_APART_CM if by_levels else _PERMEATES_FROM_CM)
 
     def _step_s(self) -> float:
         now_s, seconds = self._start_s, self._next_s

@@ -22,6 +22,11 @@ class Truth:
         """The stress is now another, so the next water to pass begins a new mean."""
         self._knob_turned = True
 
+    @property
+    def is_in_a_spell(self) -> bool:
+        """Water has been passing since a knob was last turned."""
+        return bool(self._flowed_s) and not self._knob_turned
+
     def follow(self, now_s: float, seconds: float, permeating: bool, pressurised: bool) -> None:
         specimen = self._specimen
         if pressurised:
@@ -45,11 +50,14 @@ class Truth:
 
     @property
     def k20_cm_s(self) -> float:
-        """Of the sound specimen at that stress, with the air that it held as that permeation ended."""
+        """Of the sound specimen at that stress, with the air that it held as that permeation ended.
+
+        Before any permeation, it is k at the stress of consolidation.
+        """
         specimen = self._specimen
-        if self._gas_share is None:
-            return specimen.k20_cm_s * specimen.gas_share
-        return specimen.k20_cm_s * specimen.k_share(self.stress_kpa * CM_PER_KPA) * self._gas_share
+        gas_share = specimen.gas_share if self._gas_share is None else self._gas_share
+        stress_share = specimen.k_share(self.stress_kpa * CM_PER_KPA) if self._flowed_s else 1.0
+        return specimen.k20_cm_s * stress_share * gas_share
 
     def summary(self) -> dict[str, Any]:
         gas, pressurised = self._specimen.gas, self.least_stress_kpa < math.inf
