@@ -134,7 +134,7 @@ class FlexibleLabels(Labels):
 
     def _ideas(self, text: str) -> frozenset[str]:
         """None at all if a word is not understood."""
-        text, found = fold(text).replace("_", " ").replace("-", " ").strip(), set()
+        text, found = fold(text).replace("_", " ").replace("-", " ").strip(), set[str]()
         for pattern, idea in _PHRASES:
             text, count = pattern.subn(" ", text)
             found.update(idea.split() if count else ())

@@ -59,7 +59,7 @@ def is_flexible(fields: list[Field], grid: Grid, mapping: Mapping) -> bool:
         is_pumped = all(len(set(field.filled)) == 1 for field in filled if field.name == "flow_rate")
         is_logged = any(len(field.filled) > 3 for field in filled if field.name == "pressure_difference")
         return is_confined or (is_pumped and is_logged)
-    return is_pressed and bool(names & {"burette_in", "level_in"})
+    return is_pressed and bool(names & {"burette_in", "burette_out", "level_in"})
 
 
 def _before_times(sources: Sources) -> None:
