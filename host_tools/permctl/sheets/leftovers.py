@@ -46,6 +46,10 @@ _MEASURES |= {
     "flow",
     "radius",
 }
+_OF_NO_ACCOUNT = re.compile(  # soil indices, places and paperwork
+    r"(c[cu]|ll|pl|pi|sr|(lat|long)itude|(east|north)ing|chainage|rammer|batch|team|invoice|lift|layer|week)\b"
+    r"[^a-z]*(\((m|kg|%|-)\))?|temp\w* corr\w*"
+)
 _MOST_CHECKED = 30
 
 
@@ -53,7 +57,7 @@ def is_harmless(field: Field, name: str) -> bool:
     """By its label, or because it only counts, dates or names something."""
     if name == field.name == ASIDE and may_yet_matter(field.meaning.ideas, field.meaning.dimension):
         return all(parse_moment(cell) or not is_value(cell) for cell in field.filled)
-    if name in NO_PART_IN_K or name in _SPARE:
+    if name in NO_PART_IN_K or name in _SPARE or _OF_NO_ACCOUNT.fullmatch(field.label.lower()):
         return True
     meaning, values = field.meaning, [cell for cell in field.filled[:1000] if is_value(cell)]
     numbers = [plain_number(cell_text(cell).strip("().")) for cell in values]

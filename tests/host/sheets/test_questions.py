@@ -73,6 +73,8 @@ def test_a_trap_gives_the_right_k_once_its_first_answer_is_taken(name):
         (SIZE + "Head (cm),Volume (ml),Time (s),Valid\n20,100,100,Y\n20,103,100,N\n", "'N'"),
         (SIZE + "h (cm),Volume (ml),Cumulative volume (ml),t (s)\n20,99,99,99\n20,99,300,99\n", "Cumul"),
         (PIPE + "t (s),h (cm)\n0,100\n10,90\n20,81\n30,72.9\n40,61.6\n50,59\n60,53.1\n70,47.8\n", "cell B10"),
+        (SIZE + "Head (cm),Volume (ml),t1 (s),t2 (s)\n20,100,1000,1060\n", "taken for the time"),
+        ("Specimen l" + SIZE[1:] + "Tap 1 (cm),Tap 2 (cm),Volume (ml),t (s)\n30,20,50,100\n", "spacing"),
         (PIPE + "Start,End,h0 (cm),h1 (cm)\n12:30,1:16,100,50\n", "12-hour"),
     ],
 )  # fmt: skip
@@ -89,9 +91,10 @@ def test_what_is_left_over_is_asked_about(sheet, cause):
     [
         *((f"{SIZE}{line}\n\n{TRIALS}", 0.01) for line in (
             "Hydraulic gradient,2", "Volume (cm3),500", "D10 (mm),0.2", "Sample depth,1.5-2.0 m",
-            "Lab ID,2043", "Dry mass (g),NA", "Sheet 1 of 2",
+            "Lab ID,2043", "Dry mass (g),NA", "Sheet 1 of 2", "Cu,3.2", "Northing (m),4120",
         )),
         ("Sample,G1\nDepth (m),2\nSpecimen,L2\n" + SIZE + TRIALS, 0.01),
+        (SIZE.replace("Length", "Compacted length") + TRIALS.replace("s)\n", "s)\ncm,ml,s\n"), 0.01),
         (SIZE + "Head (cm),20\nVolume in 100 s (ml),100\n", 0.01),
         ("specimen,length_cm,area_cm2,head_cm,volume_ml,time_s,leave_out\nA,10,50,20,100,100,NA\n"
          "NA,NA,NA,20,100,100,NA\n", 0.01),

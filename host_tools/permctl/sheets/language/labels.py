@@ -34,6 +34,19 @@ _NOUNS = {
     "temperature", "head", "level", "pressure", "distance", "depth", "flow", "k", "gradient", "gs",
     "moisture", "property", "ratio", "capillary", "dial", "settlement",
 }  # fmt: skip
+# These change no quantity's meaning. They are not in the vocabulary, since as titles some name a specimen.
+_IDLE = {
+    "compacted",
+    "remoulded",
+    "remolded",
+    "undisturbed",
+    "trimmed",
+    "prepared",
+    "packed",
+    "plug",
+    "needed",
+}
+_IDLE |= {"took", "maintained", "perpendicular", "perspex", "glass", "distilled", "aired", "deaired", "that"}
 _NOT_DURATIONS = {"h", "d", "j", "day", "dia", "día", "jour", "tag", "hh:mm", "h:mm"}
 _LETTERS = {"a": 1, "b": 2, "c": 3, "d": 4, "x": 1, "y": 2, "z": 3, "ha": 1, "hb": 2}
 _OWN_NAMES = {name.replace("_", ""): name for name in QUANTITIES if name not in FLEXIBLE} | {
@@ -312,10 +325,16 @@ def _unread(meaning: Meaning, words: Words, text: str) -> tuple[str, ...]:
     """The words, symbols and numbers of a label that had no part in its meaning."""
     symbols = [s for s in words.symbols if len(s) == 2 and s not in (*_SYMBOLS, "st", "nd", "rd", "th")]
     odd = [s for s in symbols if s[0] not in _SYMBOLS or unit_in(s) or s == "hg"]
+    odd = [s for s in odd if (unit_in(s) or ("", ""))[1] not in (meaning.unit, f"{meaning.unit}"[:-1])]
     figures = _A_FIGURE.findall(re.sub(r"(?i)h2o|24 ?(h\w*|$)|_", " ", text).lower())
     if meaning.name in ("k", "ref_temp") or (meaning.name == "tap1" and len(words.numbers) == 1):
         figures = [figure for figure in figures if not figure.isdigit()]
-    return (*words.unknown, *odd, *figures, *["with"] * ("plus" in meaning.ideas and meaning.name in SIZES))
+    return (
+        *(word for word in words.unknown if word not in _IDLE),
+        *odd,
+        *figures,
+        *["with"] * ("plus" in meaning.ideas and meaning.name in SIZES),
+    )
 
 
 def _finished(meaning: Meaning, words: Words, text: str) -> Meaning:

@@ -7,7 +7,7 @@ from permctl.quantities.text import Cell, cell_text
 from permctl.sheets.columns import LABELS, LEVEL, READING, SIZES
 from permctl.sheets.language.labels import Labels
 from permctl.sheets.language.meaning import Meaning, label_key
-from permctl.sheets.language.values import BLANKS, number_and_unit
+from permctl.sheets.language.values import BLANKS, plain_number
 from permctl.sheets.layout.blocks import filled_down
 from permctl.sheets.layout.fields import Field, Table
 from permctl.sheets.layout.headers import NAMING
@@ -53,6 +53,15 @@ def one_trial_a_line(table: Table, labels: Labels) -> Table:
     return Table(table.row, fields, len(lines))
 
 
+def may_not_repeat(field: Field) -> bool:
+    """Whether columns that were taken for repeats have no label, or may be a trial's start and end."""
+    first, *others = field.originals
+    if len(others) != 1 or first.group or first.label == others[0].label or first.name not in _TIMED:
+        return any(not other.label for other in others)
+    pairs = zip(map(plain_number, first.cells), map(plain_number, others[0].cells), strict=True)
+    return not others[0].label or all(start < end for start, end in pairs if start and end)
+
+
 def _repeated(table: Table) -> list[list[Field]]:
     """For each quantity that is repeated, its fields in order."""
     by_label, by_meaning = defaultdict(list), defaultdict(list)
@@ -93,16 +102,11 @@ def _under_one_heading(table: Table) -> list[list[Field]]:
 
 def _are_repeats(fields: list[Field], always: bool = True) -> bool:
     """With `always`, three or more are repeats however unlike they are."""
-    try:
-        lines = [
-            [
-                float(number_and_unit(cell_text(cell))[0].replace(",", "."))
-                for cell in line
-                if cell not in BLANKS
-            ]
-            for line in zip(*(field.cells for field in fields), strict=True)
-        ]
-    except ValueError:
+    cells = [
+        [cell for cell in line if cell not in BLANKS] for line in zip(*(f.cells for f in fields), strict=True)
+    ]
+    lines = [[number for number in map(plain_number, line) if number is not None] for line in cells]
+    if [*map(len, lines)] != [*map(len, cells)]:
         return always and len(fields) > 2 and fields[0].meaning.unit is not None
     if any(0 in line for line in lines):
         return False

@@ -54,11 +54,15 @@ def _spacings(specimen: Specimen, count: int) -> list[float]:
         raise specimen.rows[0].missing(f"tap{count + 2}")
     is_ours = all((source := specimen.first.origins.of(tap)) and source.meaning.exact for tap in TAPS[:2])
     if count == 1 and "spacing1" not in specimen.facts and "length" in specimen.facts and not is_ours:
+        length, tap = specimen.first.origins.of("length"), specimen.first.origins.of("tap1")
+        if length and tap and length.ideas & {"specimen", "sample", "soil"} and tap.field.name == "tap1":
+            specimen.trail.how["length"], specimen.trail.guessed["length"] = "and for the taps' spacing", ()
         return [specimen.get("length")]
     names = [f"spacing{n}" for n in range(1, count + 1)]
     if count > 1 and not is_ours and specimen.facts.keys() & names == {"spacing1"}:
         names = ["spacing1"] * count
         specimen.trail.how["spacing1"] = "taken to be between each manometer and the next"
+        specimen.trail.guessed["spacing1"] = ()
     for name in names:
         if name not in specimen.facts:
             raise specimen.first.missing(name)

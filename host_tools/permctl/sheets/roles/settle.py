@@ -25,7 +25,7 @@ from permctl.sheets.language.meaning import LOOSE, Meaning
 from permctl.sheets.language.values import NOT_AVAILABLE, is_value
 from permctl.sheets.layout.blocks import Block
 from permctl.sheets.layout.fields import Field
-from permctl.sheets.layout.repeats import one_trial_a_line
+from permctl.sheets.layout.repeats import may_not_repeat, one_trial_a_line
 from permctl.sheets.roles.heads import settle_heads
 from permctl.sheets.roles.names import settle_names
 from permctl.sheets.roles.rivals import keep_one, one_value
@@ -49,9 +49,7 @@ def settle(
     Another kind of test brings `own_roles`: a step to take before the times are settled, and those after.
     """
     table = one_trial_a_line(block.table, labels)
-    found = [
-        Source(f.name, f, True, guessed=any(not part.label for part in f.parts[1:])) for f in table.fields
-    ]
+    found = [Source(field.name, field, True, guessed=may_not_repeat(field)) for field in table.fields]
     _keep_names(found)
     found += [Source(field.name, field, False, guessed=field in block.borrowed) for field in block.details]
     found += [implied for source in found for implied in _implied_by(source.field)]
