@@ -12,6 +12,7 @@ from pathlib import Path
 
 from permctl.archive import Archive
 from tests.bench.archive import fill
+from tests.bench.sweep import report
 from tests.page.served import Served, eventually
 
 # The practice rig, with a clay tighter than any on its list.
@@ -89,7 +90,7 @@ def main(k_cm_s):
                     statistics.median(timed_ms(server, "/archive", **query)[0] for _ in range(7))
                 )
                 print(f"The archive's page {query}: {medians_ms[-1]:.0f} ms")
-    print(f"Target: each median under {TARGET_MS} ms")
+    report("The slowest median", f"{max(medians_ms):.0f} ms", f"{TARGET_MS} ms", max(medians_ms) < TARGET_MS)
     sys.exit(max(medians_ms) >= TARGET_MS)
 
 

@@ -79,9 +79,9 @@ class Shown:
 class Visitor:
     _app = None  # one for all, so that the templates are compiled once
 
-    def __init__(self, folder, logger=None):
+    def __init__(self, folder, logger=None, watch=None, practice=None):
         self.folder = folder
-        self.site = Site(logger or Logger(folder), Watch())
+        self.site = Site(logger or Logger(folder), watch or Watch(), practice)
         Visitor._app = app = Visitor._app or create_app(self.site)
         app.extensions["site"], app.testing = self.site, True
         self._client = app.test_client()

@@ -36,16 +36,21 @@ def run(args: argparse.Namespace) -> None:
         raise UserError(f"--http-port must be from 0 to 65535, not {args.http_port}")
     if (args.rig != "full" or args.no_load_cell) and not args.twin:
         raise UserError("--rig and --no-load-cell describe the practice rig, so they need --twin")
+    if args.rig == "flexwall" and args.no_load_cell:
+        raise UserError("only the kit can do without a load cell")
     from permctl.commands._terminal import Progress
     from permctl.commands.log import show_event
     from permctl.link import Event, Logger
+    from permctl.page.pacing import Practice
     from permctl.page.practice import PracticeRig
+    from permctl.page.practice_bench import PracticeBench
     from permctl.page.server import listen, serving
     from permctl.page.site import Site
     from permctl.page.watch import Watch
 
     events: queue.SimpleQueue[Event] = queue.SimpleQueue()
-    watch, practice = Watch(), None
+    watch = Watch()
+    practice: Practice | None = None
 
     def hear(event: Event) -> None:
         watch.hear(event)
@@ -58,7 +63,10 @@ def run(args: argparse.Namespace) -> None:
         progress = stack.enter_context(closing(Progress()))
         if args.twin:
             sys.setswitchinterval(_SWITCH_S)
-            practice = stack.enter_context(PracticeRig(args.seed, args.rig, not args.no_load_cell))
+            if args.rig == "flexwall":
+                practice = stack.enter_context(PracticeBench(args.seed))
+            else:
+                practice = stack.enter_context(PracticeRig(args.seed, args.rig, not args.no_load_cell))
         logger = stack.enter_context(
             Logger(args.data, ([practice.url] if practice else []) + args.port, hear)
         )

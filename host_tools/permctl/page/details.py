@@ -10,7 +10,7 @@ from permeameter.records.fields import SPECIMEN, defaults
 
 _GROUPS = {
     "naming": details.NAMING,
-    "size": details.SIZE,
+    "size": details.SIZE | details.STRESSES,
     "set_up": details.SET_UP,
     "paperwork": details.PAPERWORK,
     "weighings": details.WEIGHINGS,

@@ -35,6 +35,18 @@ _OF_STEP = {
     "outflow": "The water that leaves the standpipe is weighed, which checks the bore that was entered.",
     "working out": "The rig fits the readings, corrects them to 20 °C, and checks them against each other.",
 }
+OF_A_CELL = {
+    "preparing": "With all the air vented, the board zeroes its gauges. A little cell pressure then "
+    "holds the membrane against the soil.",
+    "saturating": "Back pressure dissolves the air in the pores. The cell pressure rises with it, "
+    "so that the soil feels no more stress.",
+    "checking_b": "With both valves shut, the cell pressure is raised. In a saturated soil the pore pressure "
+    "rises by nearly as much, and B is that share.",
+    "consolidating": "The soil now bears the effective stress that was asked for, and water leaves it "
+    "until it has settled. k uses its size after this.",
+    "permeating": "A small difference in pressure drives water up through the soil. The test ends "
+    "when k is steady, and as much comes out as goes in.",
+}
 _EMPTYING = "The water goes back to the sump."
 _EMPTYING_THE_KIT = "The flow is shut off, so that the funnel stops running into the beaker."
 

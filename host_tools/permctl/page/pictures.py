@@ -36,18 +36,23 @@ class Chart(NamedTuple):
     band: str
     low: float
     high: float
+    seconds: float  # that it spans
+    beside: str  # a second line, to the same scale
 
 
 def chart(
     points: Sequence[Point],
     value: Callable[[Point], float | None],
     half_width: Callable[[Point], float | None] = lambda _: None,
+    beside: Callable[[Point], float | None] = lambda _: None,
 ) -> Chart | None:
     """From the start of the test to now."""
     known = [(p.elapsed_s, y, half_width(p) or 0.0) for p in points if (y := value(p)) is not None]
     if len(known) < 2 or not points[-1].elapsed_s:
         return None
     low, high = min(y - u for _, y, u in known), max(y + u for _, y, u in known)
+    others = [y for point in points if (y := beside(point)) is not None]
+    low, high = min([low, *others]), max([high, *others])
     if any(u for _, _, u in known):  # a first, wide interval must not flatten the rest
         reach = 3 * known[-1][2]
         low = max(low, min(y for _, y, _ in known) - reach)
@@ -58,11 +63,16 @@ def chart(
         across, up = elapsed_s / points[-1].elapsed_s, 0.9 * (y - (low + high) / 2) / span
         return f"{CHART_WIDTH * across:.1f},{CHART_HEIGHT * (0.5 - up):.1f}"
 
-    line, pen = "", "M"
-    for point in points:
-        y = value(point)
-        if y is not None:
-            line += pen + place(point.elapsed_s, y) + ("h0" if pen == "M" else "")
-        pen = "M" if y is None else "L"  # no line where nothing was measured
+    def line(of: Callable[[Point], float | None]) -> str:
+        path, pen = "", "M"
+        for point in points:
+            y = of(point)
+            if y is not None:
+                path += pen + place(point.elapsed_s, y) + ("h0" if pen == "M" else "")
+            pen = "M" if y is None else "L"  # no line where nothing was measured
+        return path
+
     band = [place(t, y + u) for t, y, u in known] + [place(t, y - u) for t, y, u in reversed(known)]
-    return Chart(line, " ".join(band) if known[-1][2] else "", low, high)
+    return Chart(
+        line(value), " ".join(band) if known[-1][2] else "", low, high, points[-1].elapsed_s, line(beside)
+    )

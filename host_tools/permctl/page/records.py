@@ -11,6 +11,7 @@ from permctl.errors import UserError
 from permctl.page import details, issuing, selection
 from permctl.page.cautions import require_seen
 from permctl.page.comparison import LETTERS, plot_intervals
+from permctl.page.rigs import survey
 from permctl.page.site import archive, browsing, go_to, site
 from permctl.page.words import UNITS, k_of
 from permctl.quantities.dates import date_words
@@ -32,7 +33,11 @@ def data_url(svg: str) -> str:
 @views.app_template_test()
 def running(test: Summary) -> bool:
     """The archive alone cannot tell such a test from one that was cut short."""
-    return test.get("finished") is False and any(rig["test_id"] == test["id"] for rig in site().logger.rigs())
+    return test.get("finished") is False and any(
+        rig.known["test_id"] == test["id"]
+        or any(cell.running and f"{rig.copy}-{cell.status['test']}" == test["id"] for cell in rig.cells)
+        for rig in survey(site(), archive())[0]
+    )
 
 
 @views.get("/archive")

@@ -11,8 +11,9 @@ from permctl.archive.types import FullResult, Summary
 from permctl.errors import UserError
 from permctl.link.logger import KnownRig
 from permctl.page import pictures
-from permctl.page.lessons import lesson
-from permctl.page.practice import PracticeRig
+from permctl.page.cells import Cell
+from permctl.page.lessons import OF_A_CELL, lesson
+from permctl.page.pacing import Practice
 from permctl.page.site import Site
 from permctl.page.watch import Point, Seen
 from permeameter.messages import describe
@@ -46,12 +47,12 @@ class Rig:
     seen: Seen
     archive: Archive
     problem: str | None
-    practice: PracticeRig | None
+    practice: Practice | None
 
     @property
     def name(self) -> str:
         if self.practice:
-            return "Practice kit" if self.practice.view["spec"].is_kit else "Practice rig"
+            return self.practice.name
         return f"{'Simulated rig' if self.known['simulated'] else 'Rig'} {self.known['board'][-4:]}"
 
     @cached_property
@@ -75,13 +76,46 @@ class Rig:
         )
 
     @cached_property
+    def copy(self) -> str | None:
+        """The archive's name for the rig's journal, with which its tests' ids begin."""
+        last = self.known["status"]
+        return (
+            next(iter(self.archive.journals.copies(self.known["board"], last["journal"])), None)
+            if last
+            else None
+        )
+
+    @property
+    def is_fetched(self) -> bool:
+        last = self.known["status"]
+        return bool(self.copy and last and self.archive.journals.through(self.copy) >= last["last"])
+
+    @property
+    def is_bench(self) -> bool:
+        return "cells" in (self.known["status"] or ()) or bool(
+            self.practice and self.practice.view["spec"].is_flexwall
+        )
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        last = self.known["status"]
+        return [
+            Cell(
+                cell if self.status else {"cell": cell["cell"]},
+                self.seen.cells.get(cell["cell"], Seen()),
+                self.archive,
+                self.copy,
+                self.is_fetched,
+            )
+            for cell in (last.get("cells") or () if last else ())
+        ]
+
+    @cached_property
     def test(self) -> Summary | None:
         """The summary of the test that is running, or else of the last one seen."""
-        if self.seen.test:
-            journal, number = self.seen.test
-            with suppress(UserError, IndexError):  # it is not archived yet
-                copy = self.archive.journals.copies(self.known["board"], journal)[0]
-                return self.archive.get(f"{copy}-{number}").summary()
+        if self.seen.test and self.copy:
+            with suppress(UserError):  # it is not archived yet
+                return self.archive.get(f"{self.copy}-{self.seen.test[1]}").summary()
         return None
 
     @cached_property
@@ -103,8 +137,12 @@ class Rig:
             title, advice = describe(fault)
             then = f"{advice} Press OK on the panel to go on."
             return Alert("warn", title, then) if fault == "stopped" else Alert("bad", f"Fault: {title}", then)
+        if warned := [f"Cell {cell.number}: {cell.warning}" for cell in self.cells if cell.warning]:
+            return Alert("bad", ". ".join(warned), status.get("prompt") or "")
         if prompt := status.get("prompt"):
             return Alert("warn", "Waiting for you", _how_to_answer(prompt, status.get("screen") or []))
+        if calling := [f"Cell {cell.number}" for cell in self.cells if cell.status["request"]]:
+            return Alert("warn", "Waiting for you", f"{', '.join(calling)}: see the panel's home screen.")
         if self.practice and (cock := self.practice.view["left_shut"]):
             text = "No water can pass, and the rig would take the soil for a tight clay. Open the cock."
             return Alert("warn", f"The {cock} cock is shut", text)
@@ -115,6 +153,9 @@ class Rig:
 
     @property
     def lesson(self) -> str:
+        if self.practice and self.is_bench:
+            stages = {cell.number: cell.status.get("stage") for cell in self.cells if cell.running}
+            return OF_A_CELL.get(stages.get(self.practice.choices.cell) or "", "")
         return lesson(self.status, self.practice.view["spec"].is_kit) if self.practice else ""
 
     @property
@@ -132,13 +173,11 @@ class Rig:
     @cached_property
     def charts(self) -> dict[str, pictures.Chart | None]:
         history = self.seen.history
-        if self.running and self.test and not history.has_beginning and history.points():
-            copy = self.test["id"].rpartition("-")[0]
-            if self.archive.journals.through(copy) >= (self.known["status"] or {"last": 0})["last"]:
-                trace = self.archive.series(self.test["id"])
-                history.begin_with(
-                    Point((row[0] or 0) / 1000, um / 1e4) for row in trace if (um := row[HEAD_UM]) is not None
-                )
+        if self.running and self.test and not history.has_beginning and history.points() and self.is_fetched:
+            trace = self.archive.series(self.test["id"])
+            history.begin_with(
+                Point((row[0] or 0) / 1000, um / 1e4) for row in trace if (um := row[HEAD_UM]) is not None
+            )
         points = history.points() if self.status else []
         return {
             "head": pictures.chart(points, lambda p: p.head_cm),

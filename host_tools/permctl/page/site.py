@@ -10,7 +10,7 @@ from flask import Response, current_app, g
 
 from permctl.archive import Archive
 from permctl.link import Logger
-from permctl.page.practice import PracticeRig
+from permctl.page.pacing import Practice
 from permctl.page.watch import Watch
 
 _CHECK_LASTS_S = 60
@@ -20,7 +20,7 @@ _CHECK_LASTS_S = 60
 class Site:
     logger: Logger
     watch: Watch
-    practice: PracticeRig | None = None
+    practice: Practice | None = None
     checked_s: dict[str, float] = field(default_factory=dict)  # when the archive was last found sound
 
 

@@ -2,9 +2,9 @@
 
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from permctl.link import Event
 
@@ -17,6 +17,15 @@ class Point(NamedTuple):
     flow_ml_s: float | None = None
     k20_cm_s: float | None = None
     u95_cm_s: float | None = None
+    cell_kpa: float | None = None  # this and the rest are a flexible-wall cell's
+    pore_kpa: float | None = None
+    inflow_cm: float | None = None
+    outflow_cm: float | None = None
+    volume_change_ml: float | None = None
+
+    @classmethod
+    def of(cls, status: Mapping[str, Any]) -> "Point":
+        return cls(status["elapsed_s"], *map(status.get, cls._fields[1:]))
 
 
 class History:
@@ -64,6 +73,17 @@ class Seen:
     heard_s: float = field(default_factory=time.monotonic)
     test: tuple[str, int] | None = None  # the journal and number of the latest
     history: History = field(default_factory=History)
+    cells: "dict[int, Seen]" = field(default_factory=dict)
+
+    def after(self, journal: str, status: Mapping[str, Any]) -> "Seen":
+        """Takes the status of a rig, or of one cell. Another test begins another history."""
+        seen, test = self, (journal, status["test"]) if status.get("test") else None
+        if test and test != self.test or self.test and self.test[0] != journal:
+            seen = Seen(test=test)
+        if status["state"] == "running" and status.get("elapsed_s") is not None:
+            seen.history.add(Point.of(status))
+        seen.heard_s = time.monotonic()
+        return seen
 
 
 class Watch:
@@ -73,15 +93,17 @@ class Watch:
         self._ports: dict[str, Seen] = {}
 
     def hear(self, event: Event) -> None:
+        if event.kind == "connected":  # days may have passed, which each cell's log will fill in
+            for cell in self.of(event.port).cells.values():
+                cell.history = History()
         if event.kind != "status":
             return
-        status, seen = event.value, self.of(event.port)
-        test = (status["journal"], status["test"]) if status.get("test") else None
-        if test and test != seen.test or seen.test and seen.test[0] != status["journal"]:
-            seen = Seen(test=test)
-        if status["state"] == "running" and status.get("elapsed_s") is not None:
-            seen.history.add(Point(*map(status.get, Point._fields)))
-        seen.heard_s = time.monotonic()
+        status = event.value
+        seen = self.of(event.port).after(status["journal"], status)
+        seen.cells = {
+            cell["cell"]: seen.cells.get(cell["cell"], Seen()).after(status["journal"], cell)
+            for cell in status.get("cells") or ()
+        }
         self._ports[event.port] = seen
 
     def of(self, port: str) -> Seen:

@@ -22,7 +22,7 @@ addEventListener("click", (event) => {
   const button = event.target.closest(":is(button, g)[data-post]");
   const link = event.target.closest("a[data-download]");
   if (button) {
-    post(button);
+    if (!button.dataset.confirm || confirm(button.dataset.confirm)) post(button);
     backToPanel();
   } else if (link) {
     event.preventDefault();
@@ -46,7 +46,7 @@ addEventListener("submit", (event) => {
   const { target: form, submitter } = event;
   const values = new FormData(form, submitter);
   const address = submitter?.getAttribute("formaction") ?? form.action;
-  const output = form.querySelector("output");
+  const output = form.querySelector("output") ?? undefined;
   if (submitter?.matches("[data-keeps-output]")) send(address, values);
   else if (submitter?.closest("[data-download]")) send(`${address}?${new URLSearchParams(values)}`, null, output);
   else if (form.method === "post") send(address, values, output);
