@@ -113,6 +113,10 @@ def test_k_falls_with_the_stress_and_the_truth_is_at_the_mean():
 def test_levels_that_are_set_apart_are_a_permeation_too():
     twin, cell = bench(1e-6, mv_per_mpa=0.01, stress_k=3)
     press(twin, 600, cell=320, inflow=300)
+    cell.service("outflow", -0.1)  # one tube is reset, slowly, before the other
+    twin.clock.skip(60)
+    cell.service("outflow", 0)
+    work(twin, twin.hands[1].set_level("outflow", 30))
     assert cell.truth.permeating_since_s is None
     work(twin, twin.hands[1].set_level("inflow", 55))
     twin.clock.skip(600)

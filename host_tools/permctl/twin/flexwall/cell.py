@@ -201,6 +201,8 @@ class Cell:
         inflow, outflow = self.tubes.values()
         if not (inflow.valve_open and outflow.valve_open) or self._start_s < self._touched_s + _LEFT_ALONE_S:
             return False
+        if inflow.service_ml_s or outflow.service_ml_s:
+            return False
         by_levels = self.air.bridge.to and not self._truth.is_in_a_spell
         head_cm = self._head_between_tubes_cm(self.air.tubes_kpa(self._start_s))
         return abs(head_cm) > (_SET_APART_CM if by_levels else _PERMEATES_FROM_CM)
