@@ -83,7 +83,8 @@ def test_a_jobs_summary_is_signed_and_a_new_limit_is_warned_of(visitor, no_pdf):
     form = visitor.get("/job?job=J").form("/job", k_min_cm_s="0.015")
     warned = visitor.post("/job", form)
     assert "changes 1 signed test" in warned.words and visitor.entry(first).signed
-    form.update(warned.form())
+    assert visitor.post("/job", form).status == 409  # as a double click would
+    form.add("seen", warned.confirmation)
     assert visitor.post("/job", form).status == 204 and not visitor.entry(first).signed
     assert visitor.get("/job/revision-1.html", job="J").body == issued.body
 
@@ -108,7 +109,8 @@ def test_a_warning_comes_before_the_signature(visitor, no_pdf):
     form = opened.form("/sign", by="The manager", remarks="\U00013000\U000e0100\U0010fffd")  # in no font
     warned = visitor.post("/sign", form)
     assert warned.status == 409 and "font" in warned.words and not visitor.entry(test_id).signed
-    form.update(warned.form())
+    assert visitor.post("/sign", form).status == 409  # as a double click would
+    form.add("seen", warned.confirmation)
     assert visitor.post("/sign", form).status == 204
 
 
@@ -131,7 +133,8 @@ def test_leaving_one_determination_out_says_which_others_would_come_in(visitor):
     form = visitor.get(page).form(f"{page}/correct", leave_out="8", reason="bumped")
     warned = visitor.post(f"{page}/correct", form)
     assert "Determination 4 did not count before" in warned.words and not visitor.entry(test_id).corrections
-    form.update(warned.form())
+    assert visitor.post(f"{page}/correct", form).status == 409  # as a double click would
+    form.add("seen", warned.confirmation)
     assert visitor.post(f"{page}/correct", form).status == 204
 
 

@@ -67,6 +67,11 @@ class Shown:
         """The ids of the tests that it links to."""
         return list(dict.fromkeys(re.findall(r'href="/tests/([\w-]+)"', self.text)))
 
+    @property
+    def confirmation(self):
+        """What the button sends that goes on in spite of a caution."""
+        return html.unescape(re.search(r'<button[^>]* name="seen" value="(.*?)"', self.text)[1])
+
     def form(self, action=None, changes=(), **more):
         """What that form holds, with these changes. None unticks a box."""
         parser, changes = _Controls(), dict(changes, **more)
