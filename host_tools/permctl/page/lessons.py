@@ -16,6 +16,9 @@ _OF_STEP = {
     "soaking": "Water rises slowly from below, and drives the air out ahead of it.",
     "flushing": "Trapped air would block pores and make k too low, so water is run through until the flow is "
     "steady.",
+    "steady flow": "Nothing is collected until the flow has become steady at this head.",
+    "running water": "Water is run through the soil before anything is measured.",
+    "weir": "Water is run until the outlet's weir overflows, so that heads are measured from its crest.",
     "head": "The level is being set for the next head. Three heads show whether flow is proportional to "
     "gradient.",
     "filling": "The standpipe is being filled for the next fall.",
