@@ -208,6 +208,7 @@ NOTES = {
         "Cell water is probably passing the membrane, or consolidation had not ended.",
     ),
     "line_leak": ("More in than out", "A line or fitting probably leaks, or the specimen is still swelling."),
+    "valve_reopened": ("A valve was shut", "Permeation began again once it had been opened."),
     "b_unknown": ("B not recorded", "No B value shows that the specimen was saturated."),
     "b_levelled": ("B levelled off", "B is under its target but had stopped rising, as in a stiff specimen."),
     "levels_unknown": (

@@ -300,7 +300,7 @@ class FlexibleSetup(TypedDict, total=False):
     u_head_cm: float  # the part of the head's error that every reading shares
     u_scale: float  # relative: the calibration of the burettes or the pump
     u_volume_ml: float  # of each interval's water, from the graduations
-    storage_factor: float  # on the board: each `volume_ml` over the mean of its two flows
+    budget: Budget  # terms that the instrument knows better
     gauge_kpa: float  # for the record: each gauge is good to plus or minus this
     criteria: Criteria  # those that differ from the usual
 

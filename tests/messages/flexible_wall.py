@@ -19,8 +19,8 @@ def on_the_board(label, make_log):
     return [Cause(label, lambda: result_of(make_log().analysis.test()))]
 
 
-def never_opened():
-    return flowing().permeate(4, 0, 5e-5).ask("open", "permeating").ask("levels").permeate(4, 0, 5e-5)
+def asked_to_open():
+    return flowing().permeate(4, 0, 5e-5).ask("open", "permeating").ask("levels")
 
 
 CAUSES = {
@@ -29,7 +29,8 @@ CAUSES = {
     ),
     "overstressed": on_the_board("the cell's knob is knocked", lambda: spoilt(flowing(), cell_kpa=380)),
     "tube_ran_out": on_the_board("nobody resets the levels", lambda: flowing().permeate(30, 1e-6)),
-    "valve_shut": on_the_board("the outflow tube stands still", never_opened),
+    "valve_shut": on_the_board("the outflow tube stands still", lambda: asked_to_open().permeate(4, 0, 5e-5)),
+    "valve_reopened": on_the_board("it is opened when asked", lambda: asked_to_open().permeate(6)),
     "sensor_unplugged": on_the_board("a cable is pulled", lambda: flowing().lose_a_sensor()),
     "not_finished": cause("the second morning", intervals=2),
     "low_b": cause("B is 0.62", b_value=0.62),

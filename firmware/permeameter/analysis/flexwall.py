@@ -1,32 +1,16 @@
 """A flexible-wall test's log, folded segment by segment into the bench's state, findings and a result."""
 
-from math import pi, sqrt
-
-from ..hints import Json, Reading, Result, Sequence, SoilTest, Steps
+from ..hints import Budget, Json, Reading, Result, Sequence, SoilTest, Steps
 from ..soil import flexible_wall
 from ..soil.fit import rss
-from ..soil.flexible_criteria import change, k_of
 from ..soil.series import unpack
 from ..soil.specimen import area_cm2
 from ..soil.water import CM_PER_KPA, density_g_cm3
 from . import flexwall_assumptions as assume
-from .flexwall_curves import (
-    CELL,
-    FIRST_HEAD,
-    HEAD,
-    INFLOW,
-    LAST_HEAD,
-    MIDDLE,
-    OUTFLOW,
-    PORE,
-    SECONDS,
-    TEMP,
-    Drainage,
-    Flow,
-)
+from .flexwall_drainage import Drainage
+from .flexwall_flow import DAY_S, Flow, Storage
 
 CHANNELS = "t_ms inflow_um outflow_um bias_pa cell_pa pore_pa temp_mc"  # as the sensors give them
-DAY_S = 86400
 B_WAIT_S = 120  # with the valves shut, before the cell pressure is raised and again after
 _AIR_G_CM3_KPA = 1.18e-5
 _EVEN = 0.57735
@@ -41,6 +25,7 @@ _RULES = {
     "water_missing": (("flows_differ",), ("line_leak",)),
     "k_rose": (("piping",), ()),
     "nominal_tubes": (("uncalibrated",), ()),
+    "tube_freed": ((), ("valve_reopened",)),
     "restarted": ((), ("resumed",)),
 }
 
@@ -96,8 +81,8 @@ class Analysis:
         self.count = self.t_ms = self.round = self.misses = self.restarts = self.falls = self.stalls = 0
         self.silence = ""  # the fault of a sensor that gives no reading
         self.is_adrift = False  # the pressures are not those that were set
-        self.sound_ms = self.asked_ms = self.loaded_ms = self.permeated_ms = 0
-        self.storage_ml_cm = self.conductance = self.tau_s = self._creep_ml = 0.0  # from consolidation
+        self.sound_ms = self.asked_ms = self.permeated_ms = 0
+        self.storage, self._u_volume_ml = Storage(0, 0, 0, 0, 1), assume.U_LEVEL_CM * self.part["inflow_cm2"]
         self.consolidated_pore_kpa = self._unloaded_kpa = self._bias_wander_kpa = self._unseen_ml = 0.0
         self.now: Look | None = None
         self._begin_round()
@@ -111,10 +96,7 @@ class Analysis:
     def _restart_curves(self) -> None:
         self.began_ms = self.t_ms
         self._last: Look | None = None  # the row that the next may be compared with
-        self.drainage, self.flow = Drainage(2 * assume.U_LEVEL_CM * self.part["inflow_cm2"]), Flow()
-        self.is_precise = self.is_stalled = False
-        self.leak = ""
-        self.so_far: Json = {}  # of the result, for those who watch
+        self.drainage, self.flow = Drainage(2 * self._u_volume_ml), Flow(self.storage)
 
     def _find(self, finding: str) -> None:
         if finding not in self.findings:
@@ -158,20 +140,26 @@ class Analysis:
         elif self.t_ms - self.sound_ms > 1000 * DAY_S * assume.LOST_DAYS:
             self.fault = self.silence or "pressure_lost"
         if self.stage == "permeating" and step == "hold":
-            self._judge_flow()
+            self.flow.judge(flexible_wall.evaluate(self._measured()), self._u_volume_ml)
+            if self.flow.is_stalled and self.stalls:
+                self._find("tube_stalled")
+            elif self.stalls and self.flow.is_precise:
+                self._find("tube_freed")
+            if self.flow.has_risen:
+                self._find("k_rose")
 
     def _enter(self, segment: Json) -> None:
         now, drainage = self.now, self.drainage
         if self.stage == "consolidating" and now:
             self.permeated_ms, self.consolidated_pore_kpa = segment["t_ms"], now.pore_kpa
             self.volume_change_ml += drainage.volume_ml
-            self.tau_s, self._creep_ml = drainage.tau_s(), max(0, drainage.creep_ml())
             load_cm = max(now.effective_kpa - self._unloaded_kpa, assume.SET_KPA) * now.cm_per_kpa
-            self.storage_ml_cm = max(0, drainage.bend_ml) / assume.BEND_SHARE / load_cm
-            self.conductance = self.storage_ml_cm / (pi * pi * self.tau_s) if self.tau_s else 0
+            ml_per_cm = max(0, drainage.bend_ml) / assume.BEND_SHARE / load_cm
+            creep_ml, age_s = max(0, drainage.creep_ml()), max(1, self.age_s())
+            self.storage = Storage(ml_per_cm, drainage.tau_s(), now.effective_kpa, creep_ml, age_s)
         elif self.stage == "permeating":
-            self.stalls += self.is_stalled
-            self.falls += not self.is_stalled
+            self.stalls += self.flow.is_stalled
+            self.falls += not self.flow.is_stalled
         self.stage, self.round = segment["stage"], segment["round"]
         self._begin_round()
 
@@ -218,9 +206,9 @@ class Analysis:
             self._restart_curves()
             self._before_b = before if step == "cell" else None
             if step == "open" and self.stage == "consolidating" and before:
-                self.loaded_ms, self._unloaded_kpa = now.t_ms, before.effective_kpa
+                self._unloaded_kpa = before.effective_kpa
                 self._last = before
-        elif step == "levels" and not self.flow.bins() and self.stage == "permeating":
+        elif step == "levels" and not self.flow.readings() and self.stage == "permeating":
             self._restart_curves()
 
     def has_drifted(self, now: Look) -> bool:
@@ -237,7 +225,7 @@ class Analysis:
         return not self.is_open or _is_near(now.air_kpa, asked["inflow_kpa"], slack_kpa)
 
     def _take_row(self, now: Look) -> None:
-        last, stage = self._last, self.stage
+        last, stage, since_s = self._last, self.stage, (now.t_ms - self.t_ms) / 1000
         if self.is_bridged and abs(now.bias_kpa) < assume.BIAS_WANDER_KPA:
             self._bias_wander_kpa = now.bias_kpa  # across an open bridge it can only be the sensor's own
         now.head_cm -= self._bias_wander_kpa * now.cm_per_kpa
@@ -252,6 +240,8 @@ class Analysis:
                 self._find("stress_passed")
             if self.is_adrift and stage in ("consolidating", "permeating"):
                 self._find("air_failed")
+        if stage == "permeating" and not last and since_s > 0:
+            self.storage.follow(since_s, now.head_cm, now.effective_kpa)
         if self.is_adrift or was_adrift:
             if not self.is_adrift and stage != "consolidating":
                 self._restart_curves()
@@ -289,75 +279,18 @@ class Analysis:
             self.done.append("b")
 
     def _take_flow(self, last: Look, now: Look, inflow_ml: float, outflow_ml: float) -> None:
-        if (
-            min(inflow_ml / self.part["inflow_cm2"], outflow_ml / self.part["outflow_cm2"])
-            < -assume.JOINED_CM
-        ):
+        seconds, since_ms = (now.t_ms - last.t_ms) / 1000, (now.t_ms + last.t_ms) // 2 - self.permeated_ms
+        head_cm = (last.head_cm + now.head_cm) / 2
+        piece = [seconds, inflow_ml, outflow_ml]
+        piece += self.storage.follow(seconds, head_cm, (last.effective_kpa + now.effective_kpa) / 2)
+        if max(now.inflow_cm - last.inflow_cm, last.outflow_cm - now.outflow_cm) > assume.JOINED_CM:
             self._restart_curves()  # a tube was reset unasked, and some row's mean straddles that
         elif now.head_cm > assume.LEAST_HEAD_CM and "levels" in self.done:
-            seconds = (now.t_ms - last.t_ms) / 1000
-            middle_s = ((now.t_ms + last.t_ms) // 2 - self.permeated_ms) / 1000
-            pairs = [(last.head_cm, now.head_cm), (last.temp_c, now.temp_c)]
-            pairs += [(last.pore_kpa, now.pore_kpa), (last.cell_kpa, now.cell_kpa)]
-            piece = [seconds, seconds * middle_s, inflow_ml, outflow_ml]
-            self.flow.add(piece + [seconds * (a + b) / 2 for a, b in pairs] + [last.head_cm, now.head_cm])
-
-    def _judge_flow(self) -> None:
-        """Whether more waiting would still improve k, and if it never will, why not."""
-        result = flexible_wall.evaluate(self._measured())
-        wall, rows = result["flexible_wall"], result["determinations"]
-        assert wall
-        self.so_far = {"k20_cm_s": result["k20_cm_s"], "u95_cm_s": result["u95_cm_s"]}
-        self.so_far.update(flow_ratio=wall["flow_ratio"], waiting_for=wall["waiting_for"])
-        self.is_precise, self.leak = False, ""
-        if len(rows) < 6:
-            return
-        last, tube_cm2 = rows[-4:], self.part["inflow_cm2"]
-        ends = [(abs(row["inflow_ml"]), abs(row["outflow_ml"])) for row in last]
-        due_ml = [max(self.conductance * r["head_cm"] * r["time_s"], max(ml)) for r, ml in zip(last, ends)]
-        self.is_stalled = sum(due_ml) > 100 * assume.U_LEVEL_CM * tube_cm2 and all(
-            min(ml) < assume.STALLED * due for ml, due in zip(ends, due_ml)
-        )
-        if self.is_stalled and self.stalls:
-            self._find("tube_stalled")
-        if self.is_stalled or not all(row["used"] for row in last):
-            return
-        self.so_far["conductance"] = last[-1]["flow_ml_s"] / last[-1]["head_cm"]
-        clear = [k_of(row) for row in rows if row["volume_ml"] > 30 * row["u_volume_ml"]]
-        if clear and clear[-1] > assume.PIPING_RISE * min(clear) and self.age_s() > 2 * self.tau_s:
-            self._find("k_rose")
-        # Water that creep still squeezes out must not be allowed to hide as much that leaks away.
-        passed_ml = sum(row["volume_ml"] for row in last)
-        since_load_s = (self.permeated_ms - self.loaded_ms) / 1000
-        creep = sum(self._creep_ml * row["time_s"] / (since_load_s + row["at_s"]) for row in last) / passed_ml
-        gap, early, late = _gap(last), _gap(last[:2]), _gap(last[2:])
-        allowed = assume.STEADY * sqrt(1 + self.age_s() / DAY_S)
-        budget = result["budget"] or {}
-        is_steady = abs(change(last)[0]) < allowed and budget["fit"] < allowed / 2
-        self.is_precise = is_steady and wall["finished"] and gap - creep > -assume.GAP
-        if self.age_s() > assume.PRIMARY_TAUS * self.tau_s and budget["fit"] < 4 * allowed:
-            if late - creep > assume.GAP and late > 0.9 * early and not wall["finished"]:
-                self.leak = "water_gained"
-            elif late < -assume.GAP and late < 0.9 * early:
-                self.leak = "water_missing"
-            if self.age_s() < 4 * 3600 and last[-1]["h1_cm"] > 1.5 * assume.LEAST_HEAD_CM:
-                self.leak = ""  # it costs little to be surer
+            means = since_ms / 1000, head_cm, (last.temp_c + now.temp_c) / 2, now.pore_kpa, now.cell_kpa
+            self.flow.add(piece + [seconds * mean for mean in means] + [last.head_cm, now.head_cm])
 
     def _measured(self) -> SoilTest:
-        part, bins, specimen = self.part, self.flow.bins(), self.specimen.copy()
-        # As the levels close in, the specimen's ends give back a twelfth of its storage for each cm of head.
-        stored = self.storage_ml_cm / 12 * (1 / part["inflow_cm2"] + 1 / part["outflow_cm2"])
-        tube_cm2, readings = (part["inflow_cm2"] + part["outflow_cm2"]) / 2, []
-        for sums in bins:
-            seconds = sums[SECONDS]
-            reading: Reading = {"time_s": seconds, "at_s": sums[MIDDLE] / seconds}
-            reading["inflow_ml"], reading["outflow_ml"] = sums[INFLOW], sums[OUTFLOW]
-            reading["volume_ml"] = (sums[INFLOW] + sums[OUTFLOW]) / 2 * (1 + stored)
-            reading["head_cm"], reading["temp_c"] = sums[HEAD] / seconds, sums[TEMP] / seconds
-            reading["h0_cm"], reading["h1_cm"] = sums[FIRST_HEAD], sums[LAST_HEAD]
-            reading["inflow_kpa"] = sums[PORE] / seconds
-            reading["outflow_kpa"] = (sums[PORE] - sums[HEAD] / CM_PER_KPA) / seconds
-            readings.append(reading)
+        part, readings, specimen = self.part, self.flow.readings(), self.specimen.copy()
         test: SoilTest = {"method": "falling_head", "specimen": specimen, "readings": readings}
         test["apparatus"], test["flexible_wall"] = self.start["apparatus"], {"method": "C"}
         setup = test["flexible_wall"]
@@ -365,39 +298,50 @@ class Analysis:
         if self.b_checks:
             setup["b_value"], setup["b_checks"] = self.b_checks[-1][1], self.b_checks
         specimen["back_kpa"] = (self.asked["inflow_kpa"] + self.asked["outflow_kpa"]) / 2
-        if bins:
-            specimen["chamber_kpa"] = bins[-1][CELL] / bins[-1][SECONDS]
-            head_cm, volume_ml = readings[-1]["head_cm"], area_cm2(specimen) * specimen["length_cm"]
-            swing = head_cm / CM_PER_KPA / 2 / specimen["stress_kpa"]  # k is not linear in the stress
-            power = assume.STRESS_POWER[1]
-            moved_cm_day = DAY_S * abs(readings[-1]["volume_ml"]) / tube_cm2 / readings[-1]["time_s"]
-            setup["volume_change_ml"], setup["storage_factor"] = self.volume_change_ml, 1 + stored
-            setup["u_volume_ml"] = assume.U_LEVEL_CM * tube_cm2
+        if readings:
+            specimen["chamber_kpa"] = self.flow.cell_kpa()
+            setup["volume_change_ml"], setup["u_volume_ml"] = self.volume_change_ml, self._u_volume_ml
             u_bias_cm = assume.U_BIAS_CM["restarted" in self.findings]
             setup["u_head_cm"] = rss(assume.U_JOINED_CM, 0 if self.is_bridged else u_bias_cm)
-            setup["u_scale"] = rss(
-                assume.U_SPAN * (1 if self.is_bridged else 1.41),
-                assume.U_STORAGE * stored,
-                _EVEN * power * (power + 1) / 6 * swing * swing,
-                _EVEN * (assume.SWELLING[1] + self._unseen_ml / volume_ml) / 3,
-                assume.U_LEVEL_CM_DAY / max(moved_cm_day, assume.U_LEVEL_CM_DAY),
-            )
+            setup["budget"] = self._budget(readings)
         return test
+
+    def _budget(self, readings: Sequence[Reading]) -> Budget:
+        """The terms that the board knows better than a sheet does."""
+        specimen, last, count = self.specimen, readings[-4:], len(readings)
+        ml, seconds = abs(sum(row["volume_ml"] for row in last)), sum(row["time_s"] for row in last)
+        drift_ml = assume.U_LEVEL_CM_DAY * self.part["inflow_cm2"] * seconds / DAY_S
+        held = sum(row["correction"] - 1 for row in last) / len(last)
+        # k is not linear in the effective stress, which differs between the two ends.
+        swing, power = last[-1]["head_cm"] / CM_PER_KPA / 2 / specimen["stress_kpa"], assume.STRESS_POWER[1]
+        unseen = assume.SWELLING[1] + self._unseen_ml / (area_cm2(specimen) * specimen["length_cm"])
+        sizes = assume.U_LENGTH_CM / specimen["length_cm"], 2 * assume.U_DIAMETER_CM / specimen["diameter_cm"]
+        gap, doubt, creep = self.flow.unexplained(readings, max(0, count - 4), count)
+        return {
+            "calibration": rss(
+                assume.U_SPAN * (1 if self.is_bridged else 1.41), drift_ml / max(ml, drift_ml)
+            ),
+            "temperature": assume.U_VISCOSITY,
+            "dimensions": rss(sizes[0], sizes[1], _EVEN * unseen / 3),
+            "corrections": rss(assume.U_STORAGE * held, _EVEN * power * (power + 1) / 6 * swing * swing),
+            # What storage and creep cannot account for may have entered or left at one end.
+            "leak": _EVEN * min(1, max(0, -gap - doubt, gap - doubt - creep) / 2),
+        }
 
     def is_over(self) -> bool:
         if self.fault or "tube_stalled" in self.findings or "level_out_of_range" in self.findings:
             return True
-        is_late = self.t_ms - self.permeated_ms > 1000 * DAY_S * assume.MOST_DAYS
-        return self.stage == "permeating" and bool(self.is_precise or self.leak or is_late or self.falls > 3)
+        flow, is_late = self.flow, self.t_ms - self.permeated_ms > 1000 * DAY_S * assume.MOST_DAYS
+        return self.stage == "permeating" and bool(flow.is_precise or flow.leak or is_late or self.falls > 3)
 
     def test(self) -> SoilTest:
         """As it stands, with the flags and notes that its findings earn."""
         test, faults = self._measured(), [self.fault, "interrupted"] if self.fault else []
         notes: list[str] = []
         own = flexible_wall.evaluate(test)
-        if not self.is_precise and self.stage == "permeating":
+        if not self.flow.is_precise and self.stage == "permeating":
             faults.append("not_finished")
-        for finding in self.findings + ([self.leak] if self.leak else []):
+        for finding in self.findings + ([self.flow.leak] if self.flow.leak else []):
             faults += _RULES[finding][0]
             notes += _RULES[finding][1]
         test["faults"] = [name for i, name in enumerate(faults) if name not in own["flags"] + faults[:i]]
@@ -416,8 +360,3 @@ class Analysis:
         return dict(
             state, volume_change_ml=self.volume_change_ml, is_bridged=self.is_bridged, findings=lasting
         )
-
-
-def _gap(rows: Sequence[Reading]) -> float:
-    """Outflow less inflow, as a share of their mean."""
-    return sum(row["outflow_ml"] - row["inflow_ml"] for row in rows) / sum(row["volume_ml"] for row in rows)

@@ -12,17 +12,24 @@ U_JOINED_CM = 0.06  # of the head's zero, from ten seconds of the levels
 U_BIAS_CM = (0.2, 1)  # 0.02 kPa/K in a room that swings 1 K; and if it has been switched off since its zero
 U_SPAN = 0.003  # of a tube's area and of the bias sensor, each within 0.5 %
 U_EFFECTIVE_KPA = 0.06  # of the difference between two blocks of the gauges
+U_STRESS_CM = (
+    2  # of the day's swing in the effective stress: two gauges at 0.1 kPa/K, and the water's warming
+)
+U_VISCOSITY = 0.007  # for a probe within 0.5 K
+U_LENGTH_CM, U_DIAMETER_CM = 0.029, 0.006  # by calipers, to 0.5 and 0.1 mm
 MEMBRANE_ML_DAY = (0, 0.02)  # through sound latex
 
 # The soil, recalled from textbooks.
 STRESS_POWER = (0.25, 1)  # k goes as the effective stress to minus this power
 SWELLING = (0, 0.02)  # volume strain during saturation, which the tubes cannot tell from the filling of voids
-U_STORAGE = 0.5  # relative: the specimen is stiffer in swelling than it was in consolidation
+U_STORAGE = 0.35  # relative: it is read roughly off one curve, and a soil is stiffer in swelling
 PIPING_RISE = 1.5  # k does not rise by more than 1.1 to 1.3 as the last gas dissolves
 
 # Terzaghi's curve against the logarithm of time. Each doubling adds 1.41 times what the last did, at first.
 BEND_RATIO = 1.15  # it adds no more than this at BEND_TAUS time constants, with BEND_SHARE of the whole done
 BEND_TAUS, BEND_SHARE = 1.6, 0.84
+STEEP_SHARE = 0.22  # of the whole: until the bend each doubling adds 0.29, and creep or a regulator adds less
+QUIET_S = 3 * 3600  # a curve that is too small to read by then is taken as it is
 PRIMARY_TAUS = 5  # 99.5 % done
 
 # Our own rules, beyond the criteria that sheets share.

@@ -1,7 +1,8 @@
 """Calibrating and checking one flexible-wall cell. Each job is that cell's task, so the others go on."""
 
 from ..analysis import flexwall_assumptions as assume
-from ..analysis.flexwall import DAY_S, Look
+from ..analysis.flexwall import Look
+from ..analysis.flexwall_flow import DAY_S
 from ..control.flexwall import SLOWEST_MS, Cell
 from ..hints import Json, Steps
 from ..panel.flexwall import READINGS
@@ -136,7 +137,7 @@ class _Job:
         checks.append(("Bias zero", joined.bias_kpa, "%.1f kPa", 1))
         checks.append(("Bias error", biased.bias_kpa - 25, "%.1f kPa", 2 * assume.SET_KPA))
         cell.is_attended, began_ms, looks = False, self._station.rig.now_ms, []
-        cell.pace(SLOWEST_MS // 4)
+        cell.pace(SLOWEST_MS // 12)
         for quarters in (1, 2, 4):
             while self._station.rig.now_ms - began_ms < 250 * _LEAK_S * quarters:
                 yield from self._pass()

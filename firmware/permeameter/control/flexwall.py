@@ -8,7 +8,7 @@ from ..hints import Any, Callable, Json, Steps
 from ..records.fields import CELLS, Field
 from .rig import Rig
 
-SLOWEST_MS = 20_000
+SLOWEST_MS = 60_000  # between samples: a tenth of a compressor's shortest cycle
 # By channel: the range in micrometres of water or in Pa, and what the lowest count stands for.
 _LEVEL = (1_406_139, -703_070)  # +-1 psi
 _RANGES = (_LEVEL, _LEVEL, (413_685, -206_843), (1_034_214, 0), (1_034_214, 0))  # +-30 psi; 150 psi
@@ -63,7 +63,7 @@ class Bench:
                 due = cell
         if due.due_ms <= now_ms:
             self._read(due)
-            wait_ms = 6 * SLOWEST_MS if self.may_doze and not due.task else due.period_ms
+            wait_ms = 2 * SLOWEST_MS if self.may_doze and not due.task else due.period_ms
             due.due_ms = now_ms + (min(wait_ms, 1000) if 0 < due.misses <= _MOST_MISSES else wait_ms)
 
     def stop(self, number: int) -> None:

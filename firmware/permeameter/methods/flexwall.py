@@ -4,7 +4,8 @@ A stage may come round several times. Each round opens with its requests, and th
 """
 
 from ..analysis import flexwall_assumptions as assume
-from ..analysis.flexwall import B_WAIT_S, DAY_S, Analysis, Look
+from ..analysis.flexwall import B_WAIT_S, Analysis, Look
+from ..analysis.flexwall_flow import DAY_S
 from ..hints import Json
 from ..soil.flexible_criteria import USUAL, b_verdict
 from ..soil.specimen import area_cm2
@@ -95,7 +96,7 @@ def _requests(log: Analysis, stage: str, done: list[str]) -> list[Json]:
         requests += [{"step": "shut"}] if log.is_open and "open" not in done else []
         loaded = _cell(back_kpa + stress_kpa + 16 / CM_PER_KPA)
         return requests + [_levels(24, assume.LOW_CM), {"step": "join"}, loaded, {"step": "open"}]
-    requests = [{"step": "open"}] if log.is_stalled and not done else []
+    requests = [{"step": "open"}] if log.flow.is_stalled and not done else []
     requests.append(_levels(assume.FULL_CM, assume.LOW_CM))
     bias_kpa = _bias_kpa(log) if log.stage == "permeating" and log.is_bridged else 0
     if bias_kpa:  # half up and half down, which settles four times sooner and keeps the mean stress
@@ -131,7 +132,7 @@ def _next_stage(log: Analysis) -> str:
     if stage == "consolidating":
         return "permeating" if _has_consolidated(log) else ""
     has_fallen = log.is_bridged and log.now and log.now.head_cm < assume.LEAST_HEAD_CM
-    return stage if log.is_stalled or has_fallen else ""
+    return stage if log.flow.is_stalled or has_fallen else ""
 
 
 def _has_consolidated(log: Analysis) -> bool:
@@ -141,14 +142,14 @@ def _has_consolidated(log: Analysis) -> bool:
 
 def _bias_kpa(log: Analysis) -> float:
     """0 where the levels alone give head enough. Then the bridge stays open, and no tube can run out."""
-    conductance, measured = log.conductance, log.so_far.get("conductance")
+    conductance, measured = log.storage.conductance, log.flow.conductance
     if measured and not 0 < conductance < 3 * measured:
         conductance = measured
     if not conductance:
         return 0
     length_cm, limit = log.specimen["length_cm"], log.settings["max_gradient"]
     k_cm_s = 2 * conductance * length_cm / area_cm2(log.specimen)  # consolidation gives it only roughly
-    head_cm = 0.85 * length_cm * min(most for least, most in _GRADIENTS if k_cm_s > least)
+    head_cm = length_cm * min(most for least, most in _GRADIENTS if k_cm_s > least)
     if not limit:  # the flow must stand clear of what a sound membrane lets through
         head_cm = max(head_cm, 10 * assume.MEMBRANE_ML_DAY[1] / DAY_S / conductance)
     elif limit != "customary":
@@ -168,7 +169,7 @@ def _reset(log: Analysis) -> Json | None:
         return _levels(16, 16)
     if log.stage == "permeating" and not log.is_bridged:
         left_cm = min(now.inflow_cm - assume.TUBE_CM[0], assume.TUBE_CM[1] - now.outflow_cm)
-        cm_s = log.so_far.get("conductance", 0) * now.head_cm / log.part["inflow_cm2"]
+        cm_s = log.flow.conductance * now.head_cm / log.part["inflow_cm2"]
         if left_cm < max(10, min(cm_s * _WEEKEND_S, 0.7 * _FALL_CM)):
             return _levels(assume.FULL_CM, assume.LOW_CM)
     return None

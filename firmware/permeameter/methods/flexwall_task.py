@@ -173,9 +173,9 @@ class _Test:
         journal.append("end", dict(cast(Json, end), segment_count=log.count), self._number)
         journal.flush()
         self._cell.outcome = screens.outcome(self._number, end)
-        log.so_far = {"k20_cm_s": result["k20_cm_s"], "u95_cm_s": result["u95_cm_s"], "state": "done"}
+        log.flow.so_far = {"k20_cm_s": result["k20_cm_s"], "u95_cm_s": result["u95_cm_s"], "state": "done"}
         stress_kpa = log.specimen["next_stress_kpa"]
-        if not (stress_kpa and log.is_precise and not log.fault):
+        if not (stress_kpa and log.flow.is_precise and not log.fault):
             return None
         specimen = dict(log.specimen, stress_kpa=stress_kpa, next_stress_kpa=0, stage="%d kPa" % stress_kpa)
         self._cell.outcome = None
@@ -191,8 +191,7 @@ class _Test:
 
     def _progress(self) -> Json:
         log, row = self._log, self._cell.row
-        status = dict(log.so_far, stage=log.stage, specimen=str(log.specimen["number"]))
-        status.pop("conductance", None)
+        status = dict(log.flow.so_far, stage=log.stage, specimen=str(log.specimen["number"]))
         status["elapsed_s"], status["warning"] = self._clock_ms() // 1000, "no_reading"
         status["b_value"] = log.b_checks[-1][1] if log.b_checks else None
         if log.stage in ("consolidating", "permeating"):

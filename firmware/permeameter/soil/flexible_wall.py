@@ -63,6 +63,8 @@ def determine(reading: Reading, specimen: Specimen, setup: FlexibleSetup) -> Det
     row["flow_ml_s"] = flow_ml_s = row["volume_ml"] / row["time_s"]
     row["gradient"] = gradient = head_cm / (cell.length_cm(specimen) or 0)
     k_t = flow_ml_s / cell.area_cm2(specimen) / gradient if flow_ml_s > 0 and gradient > 0 else None
+    if k_t and "correction" in row:
+        row["textbook_k_t_cm_s"], k_t = k_t, k_t * row["correction"]
     row["temp_c"], row["r_t"] = row.get("temp_c"), r_t(row.get("temp_c"))
     row["k_t_cm_s"], row["k20_cm_s"] = k_t, k_t * row["r_t"] if k_t and row["r_t"] else None
     row["net_head_cm"], row["loss_cm"], row["used"] = head_cm, 0, False
@@ -177,6 +179,7 @@ def _report(result: Result, progress: Progress, setup: FlexibleSetup, u_storage:
     }
     if u_storage:
         terms["corrections"] = u_storage
+    terms.update(setup.get("budget") or {})
     u95 = _COVERAGE * rss(*cast("dict[str, float]", terms).values())
     result["budget"], result["coverage"], result["u95_pct"] = terms, _COVERAGE, 100 * u95
     result["k_t_cm_s"] = mean([row["k_t_cm_s"] or 0 for row in rows])

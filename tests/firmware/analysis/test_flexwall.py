@@ -40,7 +40,7 @@ def test_creep_cannot_hide_a_leak():
     ratios = []
 
     def is_over(log):
-        ratios.append(log.so_far.get("flow_ratio") or 0)
+        ratios.append(log.flow.so_far.get("flow_ratio") or 0)
         return log.is_over()
 
     result = log.permeate(30, leak_ml_s=3e-5, until=is_over).analysis.result()

@@ -1,14 +1,10 @@
-"""The two curves of a flexible-wall test, each kept in a few numbers however long it runs."""
+"""The curve of consolidation or of soaking, kept in a few numbers however long it runs."""
 
-from array import array
 from math import log
 
-from ..hints import Sequence
 from . import flexwall_assumptions as assume
 
 _POINTS_APART = 1.15  # in time
-_MOST_BINS = 12
-SECONDS, MIDDLE, INFLOW, OUTFLOW, HEAD, TEMP, PORE, CELL, FIRST_HEAD, LAST_HEAD = range(10)
 
 
 class Drainage:
@@ -31,9 +27,11 @@ class Drainage:
         if points[0][0] <= age_s / 4:
             half_ml = self._at(age_s / 2)
             before, lately = abs(half_ml - self._at(age_s / 4)), abs(self.volume_ml - half_ml)
-            if lately > assume.BEND_RATIO * before + self._noise_ml * bool(self.bend_s):
+            whole = abs(self.volume_ml)
+            is_clear = whole > 50 * self._noise_ml or age_s > assume.QUIET_S
+            if lately > max(assume.BEND_RATIO * before, assume.STEEP_SHARE * whole):
                 self.bend_s = 0
-            elif not self.bend_s:
+            elif is_clear and not self.bend_s and lately <= assume.BEND_RATIO * before + self._noise_ml:
                 self.bend_s, self.bend_ml = age_s, self.volume_ml
 
     def _at(self, age_s: float) -> float:
@@ -55,38 +53,3 @@ class Drainage:
             return 0
         (then_s, then_ml), (now_s, now_ml) = self._points[-3], self._points[-1]
         return (now_ml - then_ml) / log(now_s / then_s)
-
-
-class Flow:
-    """Permeation in bins of equal length, which merge in pairs as time passes.
-
-    A bin holds its seconds and its two volumes, then integrals over time, and its first and last head.
-    """
-
-    def __init__(self) -> None:
-        self._bins: list[array[float]] = []
-        self._width_s = 15
-
-    def add(self, piece: Sequence[float]) -> None:
-        bins = self._bins
-        if bins and bins[-1][SECONDS] + piece[SECONDS] / 2 < self._width_s:
-            _extend(bins[-1], piece)
-            return
-        if len(bins) == _MOST_BINS:
-            for i in range(_MOST_BINS // 2):
-                _extend(bins[i], bins.pop(i + 1))
-            self._width_s = round(bins[-1][SECONDS])
-            self.add(piece)
-        else:
-            bins.append(array("f", piece))
-
-    def bins(self) -> "list[array[float]]":
-        """Without a last one that has barely begun."""
-        bins = self._bins
-        return bins[:-1] if bins and bins[-1][SECONDS] < 0.45 * self._width_s else bins
-
-
-def _extend(sums: "array[float]", piece: Sequence[float]) -> None:
-    for i in range(FIRST_HEAD):
-        sums[i] += piece[i]
-    sums[LAST_HEAD] = piece[LAST_HEAD]
