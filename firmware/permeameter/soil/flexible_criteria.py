@@ -70,9 +70,8 @@ class Progress:
             band = criteria["tight_steady_pct"] if middle < criteria["tight_cm_s"] else criteria["steady_pct"]
             if max(abs(k_of(row) / middle - 1) for row in counted) > band / 100:
                 waiting.append("steady")
-            # Readings close together hide a slow change, so the later part of the time is judged too. It is
-            # the only sign of one where there is no ratio to check, and coarse readings need more of it.
-            since, times = (0.65, 1.5) if has_ratio else (0.35 if u_reading(counted[-1]) > 0.04 else 0.5, 1)
+            # Readings close together hide a slow change, so the later part of the time is judged too.
+            since, times = (0.65, 1.5) if has_ratio else (0.5, 1)
             late = [row for row in rows if row["k_t_cm_s"] and row["at_s"] > rows[-1]["at_s"] * since]
             moved, u_moved = change(counted)
             slow, u_slow = change(late) if len(late) > count else (0, 0)
@@ -80,6 +79,8 @@ class Progress:
             most = criteria["trend_pct"] / 100
             if abs(moved) > max(most, _CLEAR * u_moved) or abs(slow) > max(times * most, _CLEAR * u_slow):
                 waiting.append("trend")
+            elif not has_ratio and _lag(rows, middle) > 1.5 * most:
+                waiting.append("trend")  # with no ratio to tell, the test must far outlast its transient
         if not all(self._is_balanced(row) for row in last):
             waiting.append("flow_ratio")
         if not all(self._keeps_head(row) for row in last):
@@ -128,6 +129,11 @@ class Progress:
             return min(ceil((len(rows) - half) * log(allowed / abs(now)) / log(now / before)), 99)
         self.leak = "membrane_leak" if now > 0 else "line_leak"
         return None
+
+
+def _lag(rows: Sequence[Determination], k: float) -> float:
+    """The time constant with which k came down to this value, as a share of the test's length."""
+    return sum(row["time_s"] * (1 - k / k_of(row)) for row in rows if row["k_t_cm_s"]) / _seconds(rows)
 
 
 def _seconds(rows: Sequence[Determination]) -> float:

@@ -105,6 +105,9 @@ def evaluate(test: SoilTest) -> Result:
         elif (result["u95_pct"] or 0) > criteria["precision_pct"] * (1 + has_ratio) and not waiting_for:
             waiting_for.append("scatter")  # it may hide a trend, the more so with no ratio to tell of one
             progress.readings_wanted = 1
+        elif terms["leak"] > EVEN * 0.8 * criteria["ratio_pct"] / 100 > 0 and not waiting_for:
+            waiting_for.append("flow_ratio")  # a formula that leans on one flow can bear less than their mean
+            progress.readings_wanted = 1
 
     if waiting_for:
         flags.append("not_finished")
@@ -146,6 +149,12 @@ def _u_readings(rows: Sequence[Determination]) -> float:
     return rss(*[u_reading(row) for row in rows]) / len(rows)
 
 
+def _leak(rows: Sequence[Determination], key: str) -> float:
+    """How far k is out if this flow is the true one. For their mean it is about half their difference."""
+    passed_ml = sum(_each(rows, "volume_ml"))
+    return abs(passed_ml / max(sum(_each(rows, key)), passed_ml / 2) - 1) if key in rows[-1] else 0
+
+
 def _u_storage(rows: Sequence[Determination], counted: Sequence[Determination]) -> float:
     """A specimen gives water back as the head falls, which beside a fine pipette's makes k read low.
 
@@ -167,14 +176,14 @@ def _report(result: Result, progress: Progress, setup: FlexibleSetup, u_storage:
         row["used"] = True
     count, k = len(rows), mean([k_of(row) for row in rows])
     u_scatter = rss(*[k_of(row) / k - 1 for row in rows]) / sqrt(count * max(count - 1, 1))
-    ratio, diameter_cm = _ratio(rows), sqrt((result["area_cm2"] or 1) / 0.7854)
+    diameter_cm = sqrt((result["area_cm2"] or 1) / 0.7854)
     terms: Budget = {
         "fit": max(_u_readings(rows), u_scatter * (_FEW[count - 2] if 2 <= count <= 7 else 1.2)),
         "calibration": setup.get("u_scale", 0),
         "gauges": setup.get("u_head_cm", 0) * mean([1 / row["net_head_cm"] for row in rows]),
         "temperature": _U_TEMPERATURE,
         "dimensions": _U_SIZE_CM * rss(1 / (result["length_cm"] or 1), 2 / diameter_cm),
-        "leak": 0 if ratio is None else EVEN * abs(ratio - 1) / max(ratio + 1, 1),
+        "leak": EVEN * max(_leak(rows, "inflow_ml"), _leak(rows, "outflow_ml")),
         "drift": EVEN * progress.drift,
     }
     if u_storage:

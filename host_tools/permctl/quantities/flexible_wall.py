@@ -32,6 +32,8 @@ def criteria_words(result: Result) -> dict[str, str]:
     }
     if wall["method"] in "ABC" and ratio:
         words["flow_ratio"] = f"outflow from {1 - ratio:.2f} to {1 + ratio:.2f} of inflow in each interval"
+        if wall["inflow_area_cm2"] != wall["outflow_area_cm2"]:
+            words["flow_ratio"] += f", and k within {80 * ratio:g} % of that from either flow"
     if wall["method"] in "BCF" or "head_loss" in wall["waiting_for"]:
         words["head_loss"] = f"no more than {limits['head_loss_pct']:g} % of the head lost in an interval"
     words["precision"] = f"instruments that give k to within {limits['precision_pct']:g} %"

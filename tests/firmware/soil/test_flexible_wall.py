@@ -88,6 +88,18 @@ def test_each_criterion(readings, wanting):
     assert waiting(readings) == wanting
 
 
+def test_with_no_ratio_a_test_must_far_outlast_its_transient():
+    assert waiting(flows([1.4, 1.1, 1, 1, 1, 1]), "D") == []
+    assert waiting(flows([2, 1.6, 1.5, 1.5, 1.05, 1, 1, 1, 1]), "D") == ["trend"]
+
+
+def test_a_formula_that_rests_on_the_inflow_bears_a_smaller_leak():
+    def falling(ratio):
+        return [{"h0_cm": 100, "h1_cm": 99, "inflow_ml": 1, "outflow_ml": ratio}] * 4
+
+    assert [waiting(falling(ratio), "B", inflow_area_cm2=1) for ratio in (0.85, 0.8)] == [[], ["flow_ratio"]]
+
+
 def test_a_head_too_small_for_the_gauges_cannot_be_waited_out():
     assert waiting(flows([1] * 4), u_head_cm=10) == []
     wall = judged(flows([1] * 4), u_head_cm=11)["flexible_wall"]

@@ -302,6 +302,12 @@ def test_a_reset_among_running_totals_shows_in_the_head_and_a_pause_in_the_total
     assert [row["time_s"] for row in result["determinations"]] == [8 * 3600] * 4 and result["status"] == "ok"
 
 
+def test_a_reading_that_is_withdrawn_has_no_part_in_either_of_its_intervals():
+    [result] = results(swapped("7.68,", "7.98,"), mapping=Mapping().answered({"cell:C21": "leave_out"}))
+    assert [row["used"] for row in result["determinations"][4:]] == [True, False, False, True]
+    assert result["k20_cm_s"] == pytest.approx(LINER_K, rel=0.01)
+
+
 def test_a_remark_shows_a_reset_that_the_readings_hide():
     text = swapped("2026-11-03,08:08,3.64,20.14,19.9,", "2026-11-03,08:08,2.64,21.14,19.9,refilled overnight")
     assert 15.8 * 3600 not in [

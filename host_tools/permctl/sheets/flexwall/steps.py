@@ -42,7 +42,8 @@ class Step:
         reading["temp_c"] = round(fmean(temps_c), 6) if temps_c else None
         if began := self.before and moment_of(self.before):
             reading["clock"] = began.isoformat()
-        if reason := self.row.get("leave_out"):
+        withdrawn = self.before and self.row.origins.sources.withdrawn.get(self.before.line)
+        if reason := self.row.get("leave_out") or withdrawn:  # a struck reading spoils the next interval too
             reading["left_out"] = reason
         return reading
 
