@@ -65,6 +65,7 @@ class Progress:
         self.waiting_for = waiting = ["count"] if len(counted) < count else []
         self.leak: str | None = None  # the note that names the likely cause of flows that stay apart
         self.drift = 0.0  # how far k has moved of late, as a share of it
+        self.widest_pct = criteria["precision_pct"]  # of the interval; scatter beyond it may hide a trend
         if counted:
             middle = mean([k_of(row) for row in counted])
             band = criteria["tight_steady_pct"] if middle < criteria["tight_cm_s"] else criteria["steady_pct"]
@@ -77,9 +78,11 @@ class Progress:
             slow, u_slow = change(late) if len(late) > count else (0, 0)
             self.drift = max(abs(moved), abs(slow) - _CLEAR * u_slow)
             most = criteria["trend_pct"] / 100
+            is_young = _lag(rows, middle) > 1.5 * most
+            self.widest_pct *= (1.25 if is_young else 2) if has_ratio else 1
             if abs(moved) > max(most, _CLEAR * u_moved) or abs(slow) > max(times * most, _CLEAR * u_slow):
                 waiting.append("trend")
-            elif not has_ratio and _lag(rows, middle) > 1.5 * most:
+            elif is_young and not has_ratio:
                 waiting.append("trend")  # with no ratio to tell, the test must far outlast its transient
         if not all(self._is_balanced(row) for row in last):
             waiting.append("flow_ratio")

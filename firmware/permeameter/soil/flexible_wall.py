@@ -27,6 +27,7 @@ _COVERAGE = 1.96
 _FEW = (6.48, 2.2, 1.62, 1.42, 1.31, 1.25)  # Student's t over 1.96, from one degree of freedom up
 _U_SIZE_CM = 0.05 * EVEN  # of a soft specimen's length, and of its diameter
 _U_TEMPERATURE = 0.024 * EVEN  # viscosity, for water within 1 K of the thermometer
+_EXPANSION = 2.1e-4  # of water, for each kelvin near 20 C
 _UNKNOWN = "k20_cm_s u95_cm_s u95_pct k_t_cm_s k_ref_cm_s temp_c budget coverage segments_cm_s bound storage"
 _UNKNOWN += " sr u95_sr sr_at_least sr_by sr_when prepared"
 _DEVIATIONS = ("b_unknown", "high_gradient")
@@ -95,6 +96,10 @@ def evaluate(test: SoilTest) -> Result:
     result["void_ratio"] = cell.void_ratio(specimen)
     if progress.counted:
         u_storage = _u_storage(kept, progress.counted) if setup["method"] == "F" else 0
+        if setup["method"] == "D":  # a pump cannot tell its own water from the pores' as they warm
+            temps_c = _each(kept[-len(progress.counted) - 1 :], "temp_c") or [0]
+            swell_ml = _EXPANSION * cell.pore_volume_ml(specimen) * (max(temps_c) - min(temps_c))
+            u_storage = EVEN * swell_ml / sum(_each(progress.counted, "volume_ml"))
         terms = _report(result, progress, setup, u_storage)
         # With no ratio, each value must be fine enough to show a trend by itself.
         u_marks = _u_readings(progress.counted) * (1 if has_ratio else sqrt(len(progress.counted)))
@@ -102,8 +107,8 @@ def evaluate(test: SoilTest) -> Result:
         if 100 * _COVERAGE * u_instruments > criteria["precision_pct"]:
             waiting_for.append("precision")
             progress.readings_wanted = None  # it takes more head, or longer intervals
-        elif (result["u95_pct"] or 0) > criteria["precision_pct"] * (1 + has_ratio) and not waiting_for:
-            waiting_for.append("scatter")  # it may hide a trend, the more so with no ratio to tell of one
+        elif (result["u95_pct"] or 0) > progress.widest_pct and not waiting_for:
+            waiting_for.append("scatter")
             progress.readings_wanted = 1
         elif terms["leak"] > EVEN * 0.8 * criteria["ratio_pct"] / 100 > 0 and not waiting_for:
             waiting_for.append("flow_ratio")  # a formula that leans on one flow can bear less than their mean

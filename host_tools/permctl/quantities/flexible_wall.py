@@ -37,8 +37,7 @@ def criteria_words(result: Result) -> dict[str, str]:
     if wall["method"] in "BCF" or "head_loss" in wall["waiting_for"]:
         words["head_loss"] = f"no more than {limits['head_loss_pct']:g} % of the head lost in an interval"
     words["precision"] = f"instruments that give k to within {limits['precision_pct']:g} %"
-    widest_pct = limits["precision_pct"] * (2 if wall["method"] in "ABC" else 1)
-    return words | {"scatter": f"a 95 % interval within ±{widest_pct:g} %"}
+    return words | {"scatter": "too little scatter to hide a trend"}
 
 
 def progress_words(result: Result) -> str:
@@ -78,6 +77,8 @@ def _outlook(result: Result, wall: FlexibleWall) -> str:
     if "precision" in waiting:
         budget = result["budget"] or {}
         if budget.get("corrections", 0) > max(budget["gauges"], budget["fit"]):
+            if wall["method"] == "D":
+                return "The pore water's expansion rivals the pump's flow: steady the temperature."
             return "The specimen is too compressible for this pipette, so k reads low: use a constant head."
         if budget["gauges"] > budget["fit"]:
             return "The head is known too roughly: raise it, or give the gauges' accuracy and the levels."

@@ -77,6 +77,8 @@ def test_consolidation_takes_a_third_of_the_strain_from_the_length():
         (flows([1.1, 0.92, 1.08, 0.9]), []),  # as large a change, but not clear of the scatter
         (flows([(n + 0.5) ** -0.5 for n in range(40)]), ["trend"]),  # read too often to see it in four
         (flows([1.6, 1, 1, 1], k_cm_s=5e-9), ["scatter"]),
+        (flows([1.16, 0.88, 1.12, 0.84]), []),
+        (flows([4, 3, 1.16, 0.88, 1.12, 0.84]), ["scatter"]),  # too much, so soon after so large a fall
         (flows([1] * 4, [0.76, 1.24, 1, 1]), []),
         (flows([1] * 4, [0.74, 1, 1, 1]), ["flow_ratio"]),
         (flows([1] * 4, [1, 1, 1, 1.26]), ["flow_ratio"]),
@@ -91,6 +93,13 @@ def test_each_criterion(readings, wanting):
 def test_with_no_ratio_a_test_must_far_outlast_its_transient():
     assert waiting(flows([1.4, 1.1, 1, 1, 1, 1]), "D") == []
     assert waiting(flows([2, 1.6, 1.5, 1.5, 1.05, 1, 1, 1, 1]), "D") == ["trend"]
+
+
+def test_a_pump_is_too_slow_for_a_tight_clay_that_is_warming():
+    def warming(k_cm_s):
+        return [row | {"temp_c": 20 + 0.1 * n} for n, row in enumerate(flows([1] * 5, k_cm_s=k_cm_s))]
+
+    assert [waiting(warming(k_cm_s), "D") for k_cm_s in (1e-7, 2e-9)] == [[], ["precision"]]
 
 
 def test_a_formula_that_rests_on_the_inflow_bears_a_smaller_leak():
