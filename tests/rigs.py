@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from permctl.archive import Archive
+from permctl.archive import Archive, logs, result_of
 from permctl.firmware_files import firmware_files
 from permctl.twin import RigSpec, Twin
 from permctl.twin.session import Plan, Session
@@ -34,6 +34,12 @@ class Outcome:
         k20 = self.result["k20_cm_s"]
         return k20 and k20 / self.result["truth"]["k20_cm_s"] - 1
 
+    def replays(self):
+        """Whether the log alone gives the board's flags, and its k within 0.1 %."""
+        again, shown = result_of(logs.analysed(self.test)), self.test["board_result"]
+        ks = again["k20_cm_s"] or 0, shown["k20_cm_s"] or 0
+        return again["flags"] == shown["flags"] and abs(ks[0] - ks[1]) <= 0.001 * ks[1]
+
     def broken_rules(self):
         result, truth, shown = self.result, self.result["truth"], self.test["board_result"]
         screen = self.twin.screen()
@@ -42,10 +48,12 @@ class Outcome:
             "no overflow": truth["spilled_ml"] == 0,
             "pump not run dry": truth["pump_dry_s"] < ONE_PASS_S,
             "outputs off": truth["outputs_off"],
-            "k is right or not ok": result["status"] != "ok" or abs(self.error) < RIGHT_WITHIN,
+            "k is right or not ok": result["status"] != "ok"
+            or abs(self.error) < max(RIGHT_WITHIN, result["u95_pct"] / 100),
             "a cause is recorded": result["status"] == "ok" or set(result["flags"]) & set(MESSAGES),
             "a cause is shown": result["status"] == "ok" or not on_show or "!" in "".join(screen),
             "board and host agree": shown and shown["flags"] == result["flags"],
+            "the log gives the result": "log" not in self.test or self.replays(),
             "readings are kept": self.test.get("reading_count") == len(result["determinations"]),
         }
         return [rule for rule, held in rules.items() if not held]
@@ -116,3 +124,32 @@ def fidget(seed, stop_share):
                 twin.release(button)
 
     return script
+
+
+class TimeLeft:
+    """A script that notes the time left on the display, all through a test."""
+
+    def __init__(self):
+        self.looks, self._ended_s = [], 0
+
+    def __call__(self, twin):
+        while not twin.screen()[0].startswith(STAGES):
+            yield 0.5
+        began_s = twin.now_s
+        while not twin.screen()[0].startswith(("EMPTYING", "TEST")):
+            words, wait_s = twin.screen()[7].split(), max(1, (twin.now_s - began_s) / 300)
+            is_told = words[:1] == ["About"]
+            left_s = float(words[1]) * {"s": 1, "min": 60, "h": 3600}[words[2]] if is_told else None
+            self.looks.append((twin.now_s, wait_s, left_s))
+            yield wait_s
+            self._ended_s = twin.now_s
+
+    def shares(self):
+        """Of the test's length: a time left that was out by over a factor of two, and none at all."""
+        whole_s = sum(wait_s for _, wait_s, _ in self.looks)
+        wrong_s = sum(
+            wait_s
+            for at_s, wait_s, left_s in self.looks
+            if left_s is not None and not 0.5 <= left_s / max(self._ended_s - at_s, 1) <= 2
+        )
+        return wrong_s / whole_s, sum(wait_s for _, wait_s, left_s in self.looks if left_s is None) / whole_s

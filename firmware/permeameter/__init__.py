@@ -1,3 +1,3 @@
 """Firmware of the open permeameter."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"

@@ -16,7 +16,7 @@ from .panel import menus
 from .panel.buttons import SETTLE_MS
 from .panel.station import Station
 from .records.link import Link
-from .visiting import call, unloaded_afterwards
+from .visiting import unloaded_afterwards
 
 _CTRL_C = 3
 _NAPS_A_POLL = 5
@@ -41,14 +41,20 @@ class App:
         self._crashes_ms: list[int] = []
         self._begin("watchdog" if machine.reset_cause() == machine.WDT_RESET else "power_cut")
 
-    def _begin(self, fault: str, detail: str = "") -> bool:
-        """Makes the loop's task. `fault` is what cut short any test that is open; False if none is."""
+    def _begin(self, fault: str, detail: str = "") -> None:
+        """Makes the loop's task. `fault` is what cut short any test that is open."""
         self._is_bench = self.station.config.settings["rig"] == "flexwall"
-        if self._is_bench:
-            self._task = self._run_bench(fault)
-            return False
-        self._task = menus.home(self.station, self._run_job)
-        return self._close_unfinished(fault, detail)
+        self._task = self._run_bench(fault) if self._is_bench else self._run_rig(fault, detail)
+
+    def _run_rig(self, fault: str, detail: str) -> Steps[None]:
+        self.station.progress, number = None, self.station.journal.unfinished()
+        if number is not None:
+            with unloaded_afterwards():
+                from .methods.resume import go_on
+
+                yield from go_on(self.station, number, fault, detail)
+                del go_on
+        yield from menus.home(self.station, self._run_job)
 
     def _run_bench(self, fault: str) -> Steps[None]:
         def job(cell: Any, name: str) -> Steps[None]:
@@ -65,20 +71,12 @@ class App:
     def _run_job(self, name: str) -> Steps[None]:
         with unloaded_afterwards():
             if name == "test":
-                from .procedures.measure import run
+                from .methods.task import run
             elif name == "calibrate":
                 from .calibrate.menu import run
             else:
                 from .tools.menu import run
             yield from run(self.station)
-
-    def _close_unfinished(self, fault: str, detail: str = "") -> bool:
-        """Gives a test that was cut short its result so far. False if there was none."""
-        self.station.progress = None
-        number = self.station.journal.unfinished()
-        if number is not None:
-            call("procedures.ending", "close_unfinished", self.station, number, fault, detail)
-        return number is not None
 
     def run(self) -> None:
         try:
@@ -152,7 +150,7 @@ class App:
         if drew and not starved:
             return True
         self._listened_ms = now_ms
-        if not self._link.poll(self.station.rig.calm):
+        if not self._link.poll(self.station.rig.may_write_flash):
             return drew
         self._heard_ms = now_ms
         return True
@@ -165,10 +163,18 @@ class App:
         trace = io.StringIO()
         sys.print_exception(error, trace)
         detail = trace.getvalue()[-600:]
-        if not self._begin(fault, detail) and fault == "crash":
+        number = station.journal.unfinished()
+        if (
+            fault == "stopped" and number is not None and not self._is_bench
+        ):  # else it would go on at the next boot
+            from .methods.ending import close_without_its_log
+
+            close_without_its_log(station, number, fault, detail)
+        elif fault == "crash":
             station.journal.append("event", {"what": "crash", "detail": detail})
             station.journal.flush()
         now_ms = station.rig.clock_ms()
         self._crashes_ms = [ms for ms in self._crashes_ms if now_ms - ms < _CRASH_MEMORY_MS] + [now_ms]
         if len(self._crashes_ms) > _MOST_CRASHES:
             machine.reset()
+        self._begin(fault, detail)

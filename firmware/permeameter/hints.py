@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .record_types import *  # noqa: F403
 
     T = TypeVar("T")
+    Step = Generator[None, None, dict[str, Any]]  # it ends by giving a segment of a test's log
     Steps = Generator[None, None, T]  # work spread over passes of the loop, which returns a T
 else:
 

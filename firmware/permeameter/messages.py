@@ -52,14 +52,17 @@ FLAGS = {
         "Impossible density",
         "The solids would not fit in the specimen. Check its dry mass, Gs and size.",
     ),
-    "unlikely_density": ("Unlikely density", "No soil has this void ratio. Check dry mass, Gs and size."),
+    "unlikely_density": (
+        "Unlikely density",
+        "No such soil has this void ratio. Check dry mass, Gs and size.",
+    ),
     "unsaturated": (
         "Not saturated",
         "Trapped air makes k read low. Saturate under vacuum or flush with de-aired water, and test again.",
     ),
     "standpipe_wrong": (
         "Wrong standpipe bore",
-        "The water weighed does not match the bore entered. Check Standpipe in Settings, and calibrate it.",
+        "A known volume shows another bore than the one entered. Check Standpipe in Settings.",
     ),
     "impossible_saturation": (
         "Impossible weighing",
@@ -190,6 +193,19 @@ NOTES = {
         "Sr may be too low",
         "The squeeze could not show that the specimen had reached its target.",
     ),
+    "soft_or_gas": (
+        "Gas, or a soft soil",
+        "A very soft specimen under a fixed load gives way in a squeeze as gas does. Find Sr by weighing.",
+    ),
+    "bore_unchecked": (
+        "Bore not checked",
+        "No known volume was put into the standpipe. Start with the funnel low, or use the syringe.",
+    ),
+    "ruler_off": (
+        "Ruler's 0 is off",
+        "The heads were corrected to the tailwater. Set the ruler's 0 level with it.",
+    ),
+    "resumed": ("Test was resumed", "The board restarted, and the test went on from its log."),
     "squeeze_unconfirmed": (
         "Sr is unconfirmed",
         "The cell took up no water, as also happens if the top cock is not turned. Calibrate the blank.",
@@ -222,13 +238,19 @@ NOTES = {
     "temperature_carried": ("Temperature carried", "Rows with no temperature took the last one above them."),
     "taps_at_ends": ("No manometer spacing", "The sheet gives none, so the specimen's length was used."),
     "ksat_no_offset": ("No offset fitted", "The KSAT's own k may rest on a fitted head offset, and differ."),
-    "gate_stuck": ("A gate did not trip", "The head sensor timed the fall instead. Run the self-test."),
-    "scale_disturbed": ("Scale was disturbed", "A collection was thrown away and repeated."),
+    "gate_stuck": (
+        "A gate is stuck",
+        "The head sensor timed the fall instead. Run the self-test, and mend it.",
+    ),
+    "scale_disturbed": (
+        "Scale was disturbed",
+        "Those samples were left out, or that collection was repeated.",
+    ),
     "topped_up": ("Topped up unasked", "Water was added during a fall, so that fall was begun again."),
     "display_dead": ("Display is silent", "Check its wires. The test did not need it."),
     "series_dropped": (
         "Trace not kept",
-        "Memory ran short, but every determination was kept. Pull the records.",
+        "Memory ran short. Every determination was kept, but not the log. Pull the records.",
     ),
     "wider_standpipe": (
         "Try a wider pipe",

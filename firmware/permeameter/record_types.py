@@ -32,6 +32,7 @@ class Specimen(TypedDict, total=False):
     gs: float  # the specific gravity of the solids
     max_grain_mm: float
     coarse_pct: float  # the share held on the 2 mm sieve, or on 9.5 mm for grains above that size
+    packing: str  # dense, if whoever made it vouches that it is not soft; else unknown
     cell: str  # permeameter, tube, chamber or consolidometer
     chamber_kpa: float
     back_kpa: float  # hand sheets: the back pressure
@@ -149,6 +150,11 @@ class Apparatus(TypedDict, total=False):
     by_hand: bool  # the readings come from a sheet, and not from the rig
     standpipe_area_cm2: float
     standpipe_weighed: bool  # its area came from weighing, and so takes in the lines' give
+    standpipe_calibrated: bool
+    capillary_cm: float  # the rise in the standpipe
+    gates_cm: list[float]  # their heights, from the top down
+    noise_cm: float  # the head sensor's, rms
+    blank_ml_cm: float  # what the empty cell takes up in a squeeze; absent if that was never calibrated
     tailwater_area_cm2: float  # absent for a weir
     falls_in: str  # standpipe or cell
     spacings_cm: list[float]  # between the manometer taps, from the inlet down
@@ -173,6 +179,7 @@ class Reading(TypedDict, total=False):
     u_fit: float | None  # relative, of the k that it gives
     stage: int  # which of the test's heads it aimed at, from the lowest
     series: str  # the packed rows that it was fitted to
+    segments: list[int]  # the first and the last segment of the log that hold those rows
     left_out: str  # the reason, if somebody has left it out
 
     head_cm: float  # collection: the mean head
@@ -248,9 +255,13 @@ class Checks(TypedDict, total=False):
     u_seep_per_s: float
     storage_ml_cm: float  # what the specimen takes up for each cm of head, where that was measured
     u_storage_ml_cm: float
-    weighed_share: float  # the water weighed over that which the standpipe's area implies
+    bore_share: float  # the standpipe's area as a known volume showed it, over the area entered
+    u_bore_share: float
+    u_pool_cm: float  # of the tailwater's level, where too little water passed to fill its weir
+    conductance_ml_s_cm: float  # the flow for each cm of head, as far as it was known at the end
+    weighed_share: float  # release 0.2.0: the water weighed over that which the standpipe's area implies
     u_weighed_share: float
-    u_zero_cm: float  # where the zero was taken on the tailwater itself, or from levels that a person read
+    u_zero_cm: float  # where the zero came from levels that a person read, or from before a restart
     squeezes: list[Squeeze]
     since_settling: float  # the change in ln k from the steady state to the first trial, at the same head
     u_since_settling: float
@@ -433,7 +444,9 @@ class SoilTest(TypedDict, total=False):
     firmware: str  # its version
     readings: list[Reading]
     intervals: list[Reading]  # end record of a flexible-wall test: its readings
-    partial: Reading | None  # a slow fall so far, in case the power fails
+    log: list[Json]  # on the host: its segments, if the archive has them all
+    segment_count: int  # end record: so that a reader can tell a loss
+    partial: Reading | None  # release 0.2.0: a slow fall so far, in case the power fails
     checks: Checks
     prepared: str  # flush, soak or none
     faults: list[str]  # what the rig raised while it ran

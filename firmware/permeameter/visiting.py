@@ -3,7 +3,7 @@
 import gc
 import sys
 
-from .hints import Any, Sequence, Steps
+from .hints import Sequence
 
 _GARBAGE_BYTES = 12_000
 
@@ -21,46 +21,13 @@ class unloaded_afterwards:
         gc.threshold(_GARBAGE_BYTES)
 
     def __exit__(self, *_: object) -> None:
-        forget(self._before)
+        _forget(self._before)
 
 
-def load(module: str) -> Any:
-    """Imports one of the firmware's modules.
-
-    Opening each file leaves a kilobyte of garbage. Unless that is collected early and often, the modules
-    end up strewn over the whole heap, with no gap large enough for the last of them.
-    """
-    module = "permeameter." + module
-    gc.threshold(_GARBAGE_BYTES)
-    try:
-        __import__(module)
-    finally:
-        gc.threshold(-1)
-    return sys.modules[module]
-
-
-def forget(but: Sequence[str]) -> None:
+def _forget(but: Sequence[str]) -> None:
     """Unloads every module of the firmware that is not in the list."""
     newcomers = [name for name in sys.modules if name not in but and name.startswith("permeameter.")]
     for name in sorted(newcomers, reverse=True):  # a module must go before its package
         package, child = name.rsplit(".", 1)
         del sys.modules[name]
         delattr(sys.modules[package], child)
-
-
-def call(module: str, function: str, *arguments: Any) -> Any:
-    """Loads a module, calls its function, and unloads what that brought in."""
-    before = list(sys.modules)
-    try:
-        return getattr(load(module), function)(*arguments)
-    finally:
-        forget(before)
-
-
-def visit(module: str, function: str, *arguments: Any) -> Steps[Any]:
-    """As `call`, for a procedure that runs over many passes of the loop."""
-    before = list(sys.modules)
-    try:
-        return (yield from getattr(load(module), function)(*arguments))
-    finally:
-        forget(before)

@@ -19,6 +19,7 @@ COMMANDS = {
     "pull": "fetch what rigs have stored",
     "list": "list the archive",
     "show": "show one test",
+    "replay": "work a rig's test out again from its raw log",
     "correct": "correct a test's details, leave a determination out, or withdraw the test",
     "job": "show jobs, or set the specification for all the tests of one",
     "sign": "issue a report, with its number and revision",

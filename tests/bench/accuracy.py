@@ -19,6 +19,7 @@ from tests.bench.sweep import (
     percentile,
     report,
     report_coverage,
+    report_replays,
 )
 
 PICTURE = Path(__file__).parents[2] / "docs" / "images" / "accuracy.png"
@@ -62,6 +63,7 @@ def summarise(runs):
     longest_h = max(run["total_s"] for run in runs) / 3600
     report("Longest test, from Start", f"{longest_h:.1f} h", "72 h", longest_h <= 72)
     report_coverage(runs, by_decade=True)
+    report_replays(runs)
     flagged = [run for run in runs if run["status"] != "ok"]
     text = f"{len(flagged)} of {len(runs)}"
     report("Sound specimens flagged or failed", text, "3 %", len(flagged) <= 0.03 * len(runs))

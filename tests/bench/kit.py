@@ -14,6 +14,7 @@ from tests.bench.sweep import (
     percentile,
     report,
     report_coverage,
+    report_replays,
 )
 
 # Each with the range of k whose test it can spoil.
@@ -53,6 +54,7 @@ if __name__ == "__main__":
     p95 = percentile([abs(run["error"]) for run in good], 0.95)
     report(f"1e-6 to 1e-1, 95 % of {len(good)} good results", f"{p95:.2f} %", "within 5 %", p95 <= 5)
     report_coverage(sound)
+    report_replays(runs)
     text = f"{len(sound) - len(good)} of {len(sound)}"
     report("Sound specimens flagged or failed", text, "10 %", len(good) >= 0.9 * len(sound))
     report("  spilled", str(sum(run["spilled_ml"] > 0.01 for run in sound)), "", None)

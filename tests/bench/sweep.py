@@ -6,10 +6,10 @@ import statistics
 from concurrent.futures import ProcessPoolExecutor
 
 
-def count_option(doc, default):
+def count_option(doc, default, first_seed=0):
     parser = argparse.ArgumentParser(description=doc)
     parser.add_argument("--rigs", type=int, default=default)
-    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--first-seed", type=int, default=first_seed)
     args = parser.parse_args()
     return range(args.first_seed, args.first_seed + args.rigs)
 
@@ -34,6 +34,7 @@ def percentile(values, fraction):
 
 
 def report(name, measured, target, met):
+    """`make bench` fails if any line ends in MISSED."""
     print(f"{name:<52} {measured:<26} {target:<20} {'' if met is None else 'met' if met else 'MISSED'}")
 
 
@@ -43,6 +44,7 @@ def figures(plan, outcome):
     kept = {name: result[name] for name in ("status", "flags", "u95_pct", "measuring_s", "total_s")}
     error = 100 * outcome.error if result["k20_cm_s"] else 100
     held = bool(result["k20_cm_s"]) and abs(error) <= result["u95_pct"] * (1 + error / 100)
+    kept["replays"] = "log" in outcome.test and outcome.replays()
     return kept | {"seed": plan.spec.seed, "k": plan.spec.k20_cm_s, "error": error, "held": held}
 
 
@@ -60,6 +62,13 @@ def report_coverage(runs, by_decade=False):
         held, width = share(run["held"] for run in these), statistics.median(run["u95_pct"] for run in these)
         text = f"{100 * held:.0f} %, ±{width:.1f} %"
         report(f"  1e{decade} to 1e{decade + 1}, of {len(these)}", text, "85 %", held >= 0.85)
+
+
+def report_replays(runs):
+    count = sum(run["replays"] for run in runs)
+    report(
+        "Replay gives the board's flags, and k to 0.1 %", f"{count} of {len(runs)}", "all", count == len(runs)
+    )
 
 
 def list_runs(runs):

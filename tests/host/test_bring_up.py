@@ -9,7 +9,7 @@ import pytest
 from permctl.sheets import read_sheet
 from permctl.twin import RigSpec, Twin
 from permctl.twin.operator import Operator
-from permeameter.soil.limits import MAX_SEEP_ML_S_CM
+from permeameter.analysis.assumptions import SEEP_ML_S_CM
 from permeameter.soil.result import evaluate
 
 HARDWARE = Path(__file__).parents[2] / "hardware"
@@ -71,4 +71,4 @@ def test_the_leak_allowed_overnight_is_the_one_that_the_firmware_relies_on(page,
     text = (HARDWARE / page).read_text(encoding="utf-8")
     from_cm, lost_cm = float(re.search(fill, text)[1]), float(re.search(limit, text)[1])
     ml_s_cm = math.pi * 0.2**2 * math.log(from_cm / (from_cm - lost_cm)) / (12 * 3600)
-    assert ml_s_cm == pytest.approx(MAX_SEEP_ML_S_CM, rel=0.03)
+    assert ml_s_cm == pytest.approx(SEEP_ML_S_CM[1], rel=0.03)

@@ -1,14 +1,14 @@
 """The empty cell's loss of head, b q + c q^2, from steady flows. Points are [ml/s, cm]."""
 
+from ..analysis.readings import collection
 from ..control import water, weighing
 from ..control.fault import Fault
 from ..control.funnel import LEAST_DEPTH_CM, MOST_DEPTH_CM, Funnel
-from ..control.hands import Hands
+from ..control.operator import Operator
 from ..control.regulator import FUNNEL_CM2, MOST_FLOW_ML_S
 from ..hints import Part, Sequence, Steps, cast
 from ..panel.guide import Guide, Refusal
 from ..records.fields import CALIBRATION
-from ..soil.readings import collection
 from . import ruler
 
 _FLOWS = 4
@@ -34,13 +34,13 @@ def _calibrate(guide: Guide) -> Steps[Part]:
     guide.require_standpipe()
     guide.require_weir()
     guide.require("scale", "head")
-    has_pump = guide.works.has_pump
+    has_pump = guide.plumbing.has_pump
     yield from guide.ask(
         "Fit the cell empty, with its discs and screens. Open its cocks. "
         + ("Set the funnel at its lowest." if has_pump else "Stay close: the beaker fills fast.")
     )
     yield from guide.zero()
-    with guide.rig.doing(guide.works.weighing):
+    with guide.rig.doing(guide.plumbing.weighing):
         points = yield from (_pumped_flows(guide) if has_pump else _flows_by_hand(guide))
     yield from guide.empty()
 
@@ -56,20 +56,20 @@ def _calibrate(guide: Guide) -> Steps[Part]:
 
 def _flows_by_hand(guide: Guide) -> Steps[list[list[float]]]:
     """The base cock is shut after each flow, since a beaker holds only a minute of it."""
-    works, points = cast(Hands, guide.works), []
+    plumbing, points = cast(Operator, guide.plumbing), []
     yield from ruler.let_down(guide)
     rest_cm = yield from ruler.still_cm(guide)
     guide.rig.head.shift_zero(rest_cm)  # these heads need a closer zero than the eye's
     for level_cm in _BY_HAND_CM:
-        yield from works.set_funnel(level_cm)
-        yield from works.open_outlet()
+        yield from plumbing.set_funnel(level_cm)
+        yield from plumbing.open_outlet()
         guide.say("Weighing the flow")
         flow_ml_s = yield from _settled_flow_ml_s(guide)
         points.append((yield from _measure(guide, flow_ml_s, _WEIGH_S / 2)))
-        yield from works.empty()
+        yield from plumbing.empty()
         if len(points) > 2 and max(points)[0] > _LEAST_RANGE * min(points)[0]:
             return points
-        yield from works.drain()
+        yield from plumbing.drain()
     raise Refusal("The flows were too much alike. Let the funnel's heights differ more.")
 
 
@@ -107,10 +107,10 @@ def _from_funnel(guide: Guide, funnel: Funnel, level_cm: float, flow_ml_s: float
     # A wide standpipe swings against the funnel for some seconds, and the funnel runs down meanwhile.
     starting_s = _STARTING_S + _STARTING_S_PER_CM2 * guide.config.part("standpipe")["area_cm2"]
     yield from funnel.move_to(level_cm + starting_s * flow_ml_s / FUNNEL_CM2)
-    if guide.works.lacks_room(flow_ml_s * 2 * _WEIGH_S):
-        yield from guide.works.drain()
+    if guide.plumbing.lacks_room(flow_ml_s * 2 * _WEIGH_S):
+        yield from guide.plumbing.drain()
     yield from water.start_pump(guide.rig)
-    yield from guide.works.open_outlet()
+    yield from guide.plumbing.open_outlet()
     yield from guide.rig.wait(starting_s)
     head_cm = yield from water.mean_head_cm(guide.rig, 0.7)
     funnel.regulator.hold(level_cm, level_cm, min(1, max(head_cm / level_cm, 0.05)))
@@ -137,7 +137,7 @@ def _measure(guide: Guide, flow_g_s: float, seconds: float) -> Steps[list[float]
     rig = guide.rig
     yield from rig.wait(_SETTLE_S)
     for _ in range(weighing.TRIES):
-        rows = yield from weighing.weigh(rig, lambda: rig.now_ms, flow_g_s, seconds)
+        rows = yield from weighing.weigh(rig, flow_g_s, seconds)
         if rows:
             reading = collection(rows, {})
             return [round(reading["volume_ml"] / reading["time_s"], 3), reading["head_cm"]]

@@ -6,7 +6,7 @@ from ..panel.screen import spread
 from ..panel.station import Station
 from ..panel.words import describe
 from ..records.fields import Field
-from ..visiting import visit
+from ..visiting import unloaded_afterwards
 from . import RIG_SCALE
 
 # Each part may rely on those above it. It has a module of its name, a label, and what it is compared with.
@@ -34,8 +34,8 @@ _SHOWN = (
 
 def run(station: Station) -> Steps[None]:
     panel, is_calibrated, index = station.panel, station.config.is_calibrated, 0
-    works = station.works()
-    lacks = ([] if works.has_gates else ["gates"]) + ([] if works.can_weigh else ["scale", "loss"])
+    plumbing = station.plumbing()
+    lacks = ([] if plumbing.has_pump else ["gates"]) + ([] if plumbing.can_weigh else ["scale", "loss"])
     parts = [each for each in _PARTS if each[0] not in lacks]
     rows = [""] * len(parts)
 
@@ -51,13 +51,32 @@ def run(station: Station) -> Steps[None]:
         index = chosen
         part, label, compared_with = parts[index]
         guide = Guide(station, label.upper())
-        values = yield from visit("calibrate." + part, "run", guide)
+        with unloaded_afterwards():
+            values = yield from _calibrate(part, guide)
         if values and (
             yield from panel.read(guide.title, _rows(cast(Json, values)), "Stop: drop   OK: keep")
         ):
             if compared_with and "reference" not in values:
                 yield from _name_reference(station, part, compared_with, values)
             yield from _store(station, part, values)
+
+
+def _calibrate(part: str, guide: Guide) -> Steps[Part | None]:
+    if part == "scale":
+        from .scale import run
+    elif part == "head":
+        from .head import run
+    elif part == "gates":
+        from .gates import run
+    elif part == "probe":
+        from .probe import run
+    elif part == "loss":
+        from .loss import run
+    elif part == "blank":
+        from .blank import run
+    else:
+        from .standpipe import run
+    return run(guide)
 
 
 def _rows(values: Json) -> list[str]:

@@ -31,9 +31,9 @@ def still_cm(guide: Guide) -> Steps[float]:
 
 def let_down(guide: Guide) -> Steps[None]:
     """Lets the level down to the tailwater, through the empty cell. Leaves the outlet open."""
-    from_cm = guide.rig.head.lasting_cm
-    yield from guide.works.open_outlet()
-    if from_cm > _SWINGS_FROM_CM and not guide.works.has_pump:
+    from_cm = guide.rig.head.smoothed_cm
+    yield from guide.plumbing.open_outlet()
+    if from_cm > _SWINGS_FROM_CM and not guide.plumbing.has_pump:
         yield from guide.ask(
             "Trickle 10 ml of water into the standpipe, so that the weir is full to its rim."
         )

@@ -23,7 +23,7 @@ def _calibrate(guide: Guide) -> Steps[Part]:
     )
     known_g = yield from guide.number(_MASS)
     place = "in the middle of the empty beaker"
-    if guide.works.has_pump:
+    if guide.plumbing.has_pump:
         place = "on the middle of the vessel's lid"
         guide.say("Draining")
         yield from water.drain_vessel(rig)

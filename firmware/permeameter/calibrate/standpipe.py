@@ -5,8 +5,9 @@ Points are [fall in cm, grams, water in C, the share of the bore that stayed on 
 
 from math import sqrt
 
-from ..control import water, weighing
+from ..control import water
 from ..control.fault import Fault
+from ..control.sensing import still_mass_g
 from ..hints import Callable, Part, Steps
 from ..panel.guide import Guide, Refusal
 from ..records.fields import CALIBRATION, Field
@@ -40,7 +41,7 @@ def _calibrate(guide: Guide) -> Steps[Part]:
     guide.require_weir()
     guide.require("head")
     filling_g = (guide.top_cm - _FALL_TO_CM) * config.part("standpipe")["area_cm2"]
-    has_scale = guide.works.can_weigh and config.is_calibrated("scale")
+    has_scale = guide.plumbing.can_weigh and config.is_calibrated("scale")
     by_scale = has_scale and filling_g > _ENOUGH_FOR_THE_SCALE_G
     text = "For a %.2f cm bore. Fit the cell empty, with its cocks open." % set_cm
     yield from guide.ask(text + ("" if by_scale else " You need a cup, and a balance good to 0.01 g."))
@@ -82,7 +83,7 @@ def _throttle(guide: Guide) -> Steps[None]:
     """Has the top cock set for a slow fall. The trials also wet the weir, which then passes every drop."""
     text = "Shut the top cock, then open it just a crack, so that the level will fall slowly."
     for _ in range(_TRIALS):
-        yield from guide.works.shut()
+        yield from guide.plumbing.shut()
         yield from guide.ask(text)
         speed_cm_s = yield from _trial_cm_s(guide)
         if _SPEEDS_CM_S[0] <= speed_cm_s <= _SPEEDS_CM_S[1]:
@@ -100,18 +101,18 @@ def _trial_cm_s(guide: Guide) -> Steps[float]:
     yield from guide.fill(guide.top_cm)
     shut_cm = yield from ruler.still_cm(guide)
     guide.say("Timing a fall")
-    yield from guide.works.open_outlet()
+    yield from guide.plumbing.open_outlet()
     yield from rig.wait(1)  # for the ringing
-    from_cm, began_ms = rig.head.lasting_cm, rig.now_ms
+    from_cm, began_ms = rig.head.smoothed_cm, rig.now_ms
     if from_cm < shut_cm - _TRIAL_CM:
         return shut_cm - from_cm
     yield from _fall(guide, from_cm - _TRIAL_CM, _TRIAL_S)
-    return max(0, from_cm - rig.head.lasting_cm) / rig.seconds_since(began_ms)
+    return max(0, from_cm - rig.head.smoothed_cm) / rig.seconds_since(began_ms)
 
 
 def _fall(guide: Guide, to_cm: float, longest_s: float) -> Steps[None]:
     rig, began_ms = guide.rig, guide.rig.now_ms
-    while rig.head.lasting_cm > to_cm and rig.seconds_since(began_ms) < longest_s:
+    while rig.head.smoothed_cm > to_cm and rig.seconds_since(began_ms) < longest_s:
         yield
 
 
@@ -138,12 +139,12 @@ def _deliver(guide: Guide, point: list[float]) -> Steps[None]:
     rig = guide.rig
     from_cm = yield from ruler.still_cm(guide)
     guide.say("Letting it out")
-    yield from guide.works.open_outlet()
+    yield from guide.plumbing.open_outlet()
     began_ms = rig.now_ms
     yield from _fall(guide, _FALL_TO_CM, _LONGEST_FALL_S)
-    if rig.head.lasting_cm > from_cm / 2:
+    if rig.head.smoothed_cm > from_cm / 2:
         raise Refusal("The level falls too slowly. Look for dirt or a bubble in the top cock.")
-    yield from guide.works.shut()
+    yield from guide.plumbing.shut()
     seconds = rig.seconds_since(began_ms)
     yield from rig.wait(_BACK_S)
     fall_cm = from_cm - (yield from water.mean_head_cm(rig, 1))
@@ -160,23 +161,21 @@ def _on_a_balance(guide: Guide, delivery: Steps[None], count: int) -> Steps[floa
 
 
 def _on_the_scale(guide: Guide, delivery: Steps[None], count: int) -> Steps[float]:
-    rig, works = guide.rig, guide.works
+    rig, plumbing = guide.rig, guide.plumbing
     filling_g = guide.top_cm * guide.config.part("standpipe")["area_cm2"]
-    with rig.doing(works.weighing):
-        if works.lacks_room(filling_g):
-            yield from works.drain()
+    with rig.doing(plumbing.weighing):
+        if plumbing.lacks_room(filling_g):
+            yield from plumbing.drain()
         guide.say("Weighing filling %d" % count)
-        before = yield from weighing.watch(rig)
+        yield from rig.wait(2 * water.WEIR_S)
+        before_g = yield from still_mass_g(rig, 3)
         yield from delivery
         guide.say("Weighing filling %d" % count)
-        after = yield from weighing.watch(rig)
-    if not (before and after):
-        raise Fault("scale_unsteady")
-    if after.mass_g - before.mass_g < filling_g / 4:
+        yield from rig.wait(2 * water.WEIR_S)
+        gained_g = (yield from still_mass_g(rig, 3)) - before_g
+    if gained_g < filling_g / 4:
         raise Fault("no_outflow")
-    if weighing.drift_checks([before, after]):
-        raise Refusal("The scale drifts. Let it warm up, and look for a drip.")
-    return after.mass_g - before.mass_g
+    return gained_g
 
 
 def _area_cm2(points: list[list[float]]) -> tuple[float, float]:

@@ -43,7 +43,7 @@ class Funnel:
         rig = self._rig
         rig.outputs.only("feed")
         yield from start_pump(rig)
-        progress, from_cm = Progress(rig, 0.5, _OVERSHOOT_S, "no_fill"), rig.head.lasting_cm
+        progress, from_cm = Progress(rig, 0.5, _OVERSHOOT_S, "no_fill"), rig.head.smoothed_cm
         last_cm, slow_looks = from_cm, 0
         swing_s = _SWING_S * (slowness(rig) - 1)  # a wide standpipe swings for long, and lags the funnel
         seen: list[tuple[int, float]] = []
@@ -51,13 +51,13 @@ class Funnel:
             began_ms = rig.now_ms
             while rig.seconds_since(began_ms) < _LOOK_S + swing_s or not rig.head.fresh:
                 yield from self._fill(progress)
-                if rig.head.lasting_cm > TOP_HEAD_CM:
+                if rig.head.smoothed_cm > TOP_HEAD_CM:
                     raise Fault("standpipe_high")
                 if not seen or rig.seconds_since(seen[-1][0]) > LAG_S + swing_s / 8:
-                    seen = seen[-40:] + [(rig.now_ms, rig.head.lasting_cm)]
-            is_slow = abs(rig.head.lasting_cm - last_cm) < _KNEE_CM_S * rig.seconds_since(began_ms)
-            slow_looks = slow_looks + 1 if is_slow and rig.head.lasting_cm > from_cm + _LEAST_FLOOR_CM else 0
-            last_cm = rig.head.lasting_cm
+                    seen = seen[-40:] + [(rig.now_ms, rig.head.smoothed_cm)]
+            is_slow = abs(rig.head.smoothed_cm - last_cm) < _KNEE_CM_S * rig.seconds_since(began_ms)
+            slow_looks = slow_looks + 1 if is_slow and rig.head.smoothed_cm > from_cm + _LEAST_FLOOR_CM else 0
+            last_cm = rig.head.smoothed_cm
         rig.outputs.only("feed")
         stopped_ms = rig.now_ms
         self.level_cm = yield from still_head_cm(rig)
@@ -84,11 +84,11 @@ class Funnel:
         """Leaves the pump on, ready for the regulator, and tells that how fast it fills."""
         rig, regulator, from_cm = self._rig, self.regulator, self.level_cm
         yield from start_pump(rig)
-        if rig.head.lasting_cm > from_cm + 1.5 * _NEAR_CM * slowness(rig):
+        if rig.head.smoothed_cm > from_cm + 1.5 * _NEAR_CM * slowness(rig):
             raise Fault("fill_valve_stuck_open")
         progress, began_ms = Progress(rig, 0.3, 5, "no_fill"), rig.now_ms
-        while rig.head.lasting_cm + LAG_S * regulator.fill_cm_s < target_cm:
-            rig.nearing(rig.head.lasting_cm > target_cm - _STALL_CM)
+        while rig.head.smoothed_cm + LAG_S * regulator.fill_cm_s < target_cm:
+            rig.defer_flash(rig.head.smoothed_cm > target_cm - _STALL_CM)
             yield from self._fill(progress)
         rig.outputs.set("fill", False)
         if target_cm - from_cm > _STALL_CM:
@@ -105,14 +105,14 @@ class Funnel:
         stop_cm = first_cm * target_cm / (self.level_cm - _GETS_GOING_S * MOST_FLOW_ML_S / FUNNEL_CM2)
         progress = Progress(rig, -0.1, 8, "no_drain")
         if self.level_cm - target_cm > _STALL_CM / 2 or first_cm > self.level_cm - _NEAR_CM / 3:
-            while rig.head.lasting_cm > stop_cm:
-                rig.nearing(rig.head.lasting_cm < stop_cm + _STALL_CM)
+            while rig.head.smoothed_cm > stop_cm:
+                rig.defer_flash(rig.head.smoothed_cm < stop_cm + _STALL_CM)
                 progress.check()
                 yield
         rig.outputs.set("dump", False)
 
     def run(self, flow_ml_s: float) -> Steps[None]:
-        """Opens the outlet, for about this flow. Whatever follows must be `held`."""
+        """Opens the outlet, for about this flow. The regulator must then be stepped in each pass."""
         rig, began_ms = self._rig, self._rig.now_ms
         rig.outputs.set("outlet", True)
         rig.outputs.set("pump", flow_ml_s > MOST_FLOW_ML_S / 10)

@@ -14,13 +14,13 @@ _MOST_REPEATS = 40  # noise changes a working sensor's reading well within this 
 class Gauge:
     """One sensor. `cm` is its last good reading, which was new at `changed_ms`.
 
-    When a valve moves, the water's inertia makes the reading spike and ring. `lasting_cm` is smoothed, so
+    When a valve moves, the water's inertia makes the reading spike and ring. `smoothed_cm` is smoothed, so
     that guards and fills judge what lasts. It follows a steady rise LAG_S late.
     """
 
     def __init__(self, channel: int) -> None:
         self.channel = channel
-        self.cm = self.zero_cm = self.lasting_cm = self._halfway_cm = 0.0
+        self.cm = self.zero_cm = self.smoothed_cm = self._halfway_cm = 0.0
         self.fresh = False
         self.changed_ms = 0
         self.misses = self.repeats = 0
@@ -29,11 +29,11 @@ class Gauge:
     def take(self, head_cm: float) -> None:
         self.cm, self.fresh = head_cm, True
         self._halfway_cm += _SMOOTHING * (head_cm - self._halfway_cm)
-        self.lasting_cm += _SMOOTHING * (self._halfway_cm - self.lasting_cm)
+        self.smoothed_cm += _SMOOTHING * (self._halfway_cm - self.smoothed_cm)
 
     def shift_zero(self, by_cm: float) -> None:
         self.zero_cm += by_cm
-        self.cm = self.lasting_cm = self._halfway_cm = self.cm - by_cm
+        self.cm = self.smoothed_cm = self._halfway_cm = self.cm - by_cm
 
     def fault(self) -> str | None:
         if self.misses > _MOST_MISSES:

@@ -44,6 +44,10 @@ class Outputs:
         stretch_s, total_s = LIMITS_S[name]
         return self.since_ms[name] + min(1000 * stretch_s, 1000 * total_s - self._used_ms.get(name, 0))
 
+    def used_ms(self, name: str) -> int:
+        """For how long it has been on in this job, up to the last time that it went off."""
+        return self._used_ms.get(name, 0)
+
     def fit(self, name: str, pin: Pin) -> None:
         """Adds an optional output, switched off."""
         self._pins[name] = pin

@@ -4,11 +4,11 @@ A filter would lag, and the level would overshoot. So the regulator predicts the
 corrects that by the sensor, and switches early by the time that the valve takes.
 """
 
+from ..analysis.assumptions import FUNNEL_CM2 as FUNNEL_CM2
 from .fault import Fault
 from .rig import PUMP_START_MS, Rig
 from .water import noise_cm, slowness
 
-FUNNEL_CM2 = 78.5
 MOST_FLOW_ML_S = 27  # leaves the pump enough to refill the funnel
 _CYCLE_MS = 2030  # the fill valve may open 30 times a minute
 _EARLY_MS = 600  # one cycle may borrow this from the next, and a minute still holds at most 30
@@ -71,14 +71,14 @@ class Regulator:
         elif not filling and spare_s <= 0 and primed and now_ms > self._turn_ms - _EARLY_MS:
             outputs.set("fill", True)
             self._turn_ms = max(self._turn_ms, now_ms) + _CYCLE_MS
-        rig.nearing(spare_s <= _STALL_S or "fill" in outputs.since_ms)
+        rig.defer_flash(spare_s <= _STALL_S or "fill" in outputs.since_ms)
         self._check(above_cm)
 
     def _doubt_the_valve(self) -> None:
         """If a large flow drops, the feed's loss drops too, and the sensor rises. It does so only once."""
         if not self._may_have_slowed:
             raise Fault("fill_valve_stuck_open")
-        self.hold(self.target_cm, self.target_cm, min(1, self._rig.head.lasting_cm / self.target_cm))
+        self.hold(self.target_cm, self.target_cm, min(1, self._rig.head.smoothed_cm / self.target_cm))
         self._may_have_slowed = False
 
     def _check(self, above_cm: float) -> None:

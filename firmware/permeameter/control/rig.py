@@ -1,4 +1,4 @@
-"""The rig as procedures see it: this pass's readings, the outputs, and the guards over both."""
+"""The rig as steps see it: this pass's readings, the outputs, and the guards over both."""
 
 from time import sleep_ms
 
@@ -66,12 +66,12 @@ class Rig:
         self.needs = [sensor for activity in self._activities for sensor in activity.needs]
         self._may_stall = all(activity.may_stall for activity in self._activities)
 
-    def nearing(self, is_near: bool) -> None:
+    def defer_flash(self, is_near: bool) -> None:
         """Says, for this pass only, whether a valve must soon be switched or a gate soon be timed."""
         self._is_near = self._is_near or is_near
 
     @property
-    def calm(self) -> bool:
+    def may_write_flash(self) -> bool:
         """Whether the loop may stall for a write to flash. With the pump on, only if a step has said so."""
         is_near = "pump" in self.outputs.since_ms if self._is_near is None else self._is_near
         return self._may_stall and not is_near
@@ -85,6 +85,12 @@ class Rig:
         if config.settings["inlet_valve"] == "yes" and config.settings["rig"] == "full":
             self.outputs.fit("inlet", self._board.claim_inlet())
         self.probe.offset_k = config.part("probe")["offset_k"]
+
+    def restore_zeros(self, head_cm: float, scale_counts: int) -> None:
+        """After a restart in the middle of a fall, where the level cannot be let down for a new zero."""
+        self.take_calibration()
+        self.head.shift_zero(head_cm - self.head.zero_cm)
+        self.scale.tare(scale_counts)
 
     def sample(self) -> None:
         self.before_ms, self.now_ms = self.now_ms, self.clock_ms()
@@ -132,7 +138,7 @@ class Rig:
     def _sensor_fault(self) -> str | None:
         needs = self.needs
         if "head" in needs:
-            too_high = self.head.lasting_cm > _TOO_HIGH_CM and "pump" in self.outputs.since_ms
+            too_high = self.head.smoothed_cm > _TOO_HIGH_CM and "pump" in self.outputs.since_ms
             self._high_passes = self._high_passes + 1 if too_high else 0
             if self._high_passes > 1:
                 return "standpipe_high"
@@ -150,7 +156,7 @@ class Rig:
         return None
 
     def work(self, steps: Steps[Any], *needs: str) -> Steps[Any]:
-        """Runs a procedure under the guards. However it ends, every output is then off."""
+        """Runs a job under the guards. However it ends, every output is then off."""
         self.rest()
         self.working = True
         self.doing(Activity(needs=needs))

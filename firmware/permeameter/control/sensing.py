@@ -15,7 +15,7 @@ def still_mass_g(rig: Rig, seconds: float) -> Steps[float]:
     """A mean, free of spikes, over a time in which nothing touched the scale."""
     for _ in range(weighing.TRIES):
         yield from rig.wait(1)
-        rows = yield from weighing.weigh(rig, lambda: rig.now_ms, 0, seconds)
+        rows = yield from weighing.weigh(rig, 0, seconds)
         if rows:
             masses_mg, half = [row[MASS_MG] for row in rows], len(rows) // 2
             if abs(mean(masses_mg[:half]) - mean(masses_mg[half:])) < _STILL_MG:

@@ -1,4 +1,4 @@
-"""Procedures are generators that yield once for each pass of the loop."""
+"""Steps and jobs are generators that yield once for each pass of the loop."""
 
 from ..hints import Any, Callable, Steps
 

@@ -14,7 +14,9 @@ _MOUNTING_CM = 9  # the sensor may sit this far from the tailwater's level
 RESTRICTOR_ML_S = 2.0  # as bring-up cuts it
 _BLIND_CM = 3  # how far the level may rise with no news from the sensor
 _VALVE_S = 0.06  # its travel, and half a pass
-_RING_S = 0.5  # the reading means little for this long after a valve has moved
+RING_S = 0.5  # the reading means little for this long after a valve has moved
+READ_S = 1.5  # a level at rest is averaged for this long
+WEIR_S = 6  # the outflow follows a change within this time
 _LONGEST_SLOSH_S = 20
 _QUICK_BORE_CM = 0.45  # up to this bore, the water swings to and fro within a second and a half
 _TRICKLE_G_S = 3  # a flat floor never quite empties, so a drain is over once it has slowed to this
@@ -26,12 +28,12 @@ class Progress:
 
     def __init__(self, rig: Rig, least_cm: float, within_s: float, fault: str) -> None:
         self._rig, self._least_cm, self._within_s, self._fault = rig, least_cm, within_s, fault
-        self._from_cm, self._from_ms = rig.head.lasting_cm, rig.now_ms
+        self._from_cm, self._from_ms = rig.head.smoothed_cm, rig.now_ms
 
     def check(self) -> None:
         rig = self._rig
-        if (rig.head.lasting_cm - self._from_cm) / self._least_cm > 1:
-            self._from_cm, self._from_ms = rig.head.lasting_cm, rig.now_ms
+        if (rig.head.smoothed_cm - self._from_cm) / self._least_cm > 1:
+            self._from_cm, self._from_ms = rig.head.smoothed_cm, rig.now_ms
         elif rig.seconds_since(self._from_ms) > self._within_s:
             raise Fault(self._fault)
 
@@ -83,7 +85,7 @@ def still_head_cm(rig: Rig, within_cm: float = 0.1) -> Steps[float]:
     within_cm = max(within_cm, 2 * noise_cm(rig))
     heads_cm: list[float] = []
     while True:
-        heads_cm = heads_cm[-3:] + [(yield from mean_head_cm(rig, _RING_S * 0.75 * slowness(rig)))]
+        heads_cm = heads_cm[-3:] + [(yield from mean_head_cm(rig, RING_S * 0.75 * slowness(rig)))]
         is_still = len(heads_cm) > 3 and max(heads_cm) - min(heads_cm) < 2 * within_cm
         if is_still or rig.seconds_since(began_ms) > _LONGEST_SLOSH_S * slowness(rig):
             return sum(heads_cm) / len(heads_cm)
@@ -111,7 +113,7 @@ def drain_vessel(rig: Rig) -> Steps[bool]:
     """Until the scale stands nearly still. Leaves the drain open. False if the water would not leave."""
     scale, first_g = rig.scale, rig.scale.mass_g
     rig.outputs.set("drain", True)
-    yield from rig.wait(_RING_S)
+    yield from rig.wait(RING_S)
     while True:
         last_g = scale.mass_g
         yield from rig.wait(0.5)
@@ -146,15 +148,15 @@ def fill_standpipe(rig: Rig, level_cm: float, leaving: str = "") -> Steps[None]:
     speed_cm_s = RESTRICTOR_ML_S / rig.config.part("standpipe")["area_cm2"]
     yield from start_pump(rig)
     progress, head = Progress(rig, 0.5, 4 + 3 / speed_cm_s, "no_fill"), rig.head
-    from_cm, began_ms = head.lasting_cm, rig.now_ms
+    from_cm, began_ms = head.smoothed_cm, rig.now_ms
     while True:
         # The reading overshoots just after the valve opens, so go by the restrictor's flow at first.
         seconds = rig.seconds_since(began_ms)
-        now_cm = head.lasting_cm + LAG_S * speed_cm_s if seconds > _RING_S else from_cm + seconds * speed_cm_s
+        now_cm = head.smoothed_cm + LAG_S * speed_cm_s if seconds > RING_S else from_cm + seconds * speed_cm_s
         if now_cm + _VALVE_S * speed_cm_s >= level_cm:
             break
         rig.outputs.set("standpipe", rig.seconds_since(head.changed_ms) * speed_cm_s < _BLIND_CM)
-        rig.nearing(now_cm + 3 * speed_cm_s >= level_cm)
+        rig.defer_flash(now_cm + 3 * speed_cm_s >= level_cm)
         progress.check()
         yield
     rig.outputs.only(leaving=leaving)

@@ -3,7 +3,7 @@
 from ..control import water
 from ..control.fault import Fault
 from ..control.steps import alongside
-from ..hints import Any, Sequence, Steps
+from ..hints import Any, Sequence, Steps, cast
 from ..records.fields import Field
 from .front import Panel
 from .screen import spread, wrap
@@ -33,8 +33,8 @@ def _tell_ending(panel: Panel, title: str, text: str) -> Steps[None]:
 class Guide:
     def __init__(self, station: Station, title: str) -> None:
         self.rig, self.panel, self.config = station.rig, station.panel, station.config
-        self.title, self.works = title, station.works()
-        self.top_cm = self.works.top_cm - _BELOW_THE_TOP_CM
+        self.title, self.plumbing = title, station.plumbing()
+        self.top_cm = self.plumbing.top_cm - _BELOW_THE_TOP_CM
         self.left_undone = ""  # what the operator must put back if the job ends early
         self.say("")
 
@@ -46,7 +46,7 @@ class Guide:
             title, text = "REFUSED", str(refusal)
         except Fault as fault:
             title, text = "STOPPED", "%s. %s" % describe(fault.name)
-        if self.works.is_outlet_open:  # a fault shuts every valve, but not a cock
+        if self.plumbing.is_outlet_open:  # a fault shuts every valve, but not a cock
             text = "Shut the base cock. " + text
         yield from _tell_ending(self.panel, title, "%s %s" % (self.left_undone, text))
         return None
@@ -59,7 +59,7 @@ class Guide:
         if rig.now_ms >= self._draw_ms and not self.panel.prompt:
             self._draw_ms = rig.now_ms + _REDRAW_MS
             head = spread("Head", "%.1f cm" % rig.head.cm)
-            mass = spread("Scale", "%.1f g" % rig.scale.mass_g) if self.works.can_weigh else ""
+            mass = spread("Scale", "%.1f g" % rig.scale.mass_g) if self.plumbing.can_weigh else ""
             self.panel.screen.show([self.title, self._doing, "", head, mass, "", "", "Stop: cancel"])
 
     def _attend(self, prompt: str, dialogue: Steps[Any]) -> Steps[Any]:
@@ -107,18 +107,24 @@ class Guide:
         if self.config.settings["tailwater_cm2"]:
             raise Refusal("This needs the weir. Fit it, and change Tailwater under Settings.")
 
-    def zero(self) -> Steps[None]:
+    def zero(self, overflows: bool = True) -> Steps[None]:
+        """On the datum that a test uses. The self-test, which has yet to prove the pump, does without."""
         self.say("Zeroing the sensors")
         while "probe" in self.rig.needs and self.rig.probe.temp_c is None:
             yield
-        yield from self.works.zero()
+        yield from self.plumbing.get_ready()
+        if overflows and self.plumbing.has_pump:
+            from ..control.valves import Valves
+
+            yield from cast(Valves, self.plumbing).overflow_weir()
+        yield from self.plumbing.zero()
 
     def fill(self, level_cm: float) -> Steps[None]:
         self.say("Filling to %d cm" % level_cm)
-        yield from self.works.shut()
-        yield from self.works.fill(level_cm)
+        yield from self.plumbing.shut()
+        yield from self.plumbing.fill(level_cm)
         yield from water.stop_ringing(self.rig)
 
     def empty(self) -> Steps[None]:
         self.say("Emptying")
-        yield from self.works.empty()
+        yield from self.plumbing.empty()

@@ -12,7 +12,7 @@ from .words import has_fault
 
 if TYPE_CHECKING:
     from ..control.flexwall import Bench
-    from ..control.works import Works
+    from ..control.plumbing import Plumbing
 
 _UNKNOWN = "stage phase test method flow_ml_s sr k20_cm_s u95_cm_s progress left_s elapsed_s fault"
 
@@ -48,15 +48,16 @@ class Station:
                 status["state"], status["fault"] = "fault", result["flags"][0]
         return status
 
-    def works(self) -> "Works":
+    def plumbing(self) -> "Plumbing":
         """Who moves the water, for one job. Its code is loaded until that job ends."""
         if self.config.settings["rig"] == "kit":
-            from ..control.hands import Hands
+            from ..control.operator import Operator
 
-            return Hands(self.rig, self.panel)
-        from ..control.works import Works
+            return Operator(self.rig, self.panel)
 
-        return Works(self.rig, self.panel)
+        from ..control.valves import Valves
+
+        return Valves(self.rig, self.panel)
 
     def _read_clock_chip(self) -> int | None:
         with unloaded_afterwards():

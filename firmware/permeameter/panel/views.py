@@ -34,7 +34,7 @@ def running(status: Status, units: str) -> list[str]:
         _amount("Water" if sr is None else "Sr %d %%" % round(100 * sr), status["temp_c"], "%.1f °C"),
         _k_row("k20", status["k20_cm_s"], status["u95_cm_s"], units),
         "█" * done + "·" * (COLUMNS - done),
-        "" if left_s is None else "About %s left" % duration(left_s),
+        "Time left: not known" if left_s is None else "About %s left" % duration(left_s),
     ]
 
 

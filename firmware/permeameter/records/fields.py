@@ -79,6 +79,7 @@ SPECIMEN = [
     ("gs", Field("Gs", 2.65, "", (1, 5.5), 2, "unknown")),
     ("max_grain_mm", Field("Top grain", 0, "mm", (0.1, 75), 1, "unknown")),
     ("coarse_pct", Field("Coarse part", 0, "%", (0, 100))),
+    ("packing", Field("Packing", "unknown", choices=("unknown", "dense"))),
     ("cell", Field("Cell", "permeameter", choices=("permeameter", "tube", "chamber", "consolidometer"))),
     ("chamber_kpa", Field("Chamber", 0, "kPa", (1, 2000), 0, "none")),
     ("load_kpa", Field("Load", 0, "kPa", (1, 9999), 0, "none")),

@@ -9,6 +9,9 @@ class Ramp:
     def __init__(self, at_ms: int, mass_g: float, flow_g_s: float) -> None:
         self._at_ms, self._mass_g, self._flow_g_s = at_ms, mass_g, flow_g_s
 
+    def restart(self, at_ms: int, mass_g: float) -> None:
+        self._at_ms, self._mass_g = at_ms, mass_g
+
     def accepts(self, at_ms: int, mass_g: float) -> bool:
         gained_g = self._flow_g_s * (at_ms - self._at_ms) / 1000
         off_g = mass_g - self._mass_g - gained_g

@@ -47,9 +47,13 @@ def pore_volume_ml(specimen: Specimen) -> float:
     return area_cm2(specimen) * (length_cm(specimen) or 0) * (e / (1 + e) if e and e > 0 else 0.4)
 
 
+def is_mineral(specimen: Specimen) -> bool:
+    return (specimen.get("gs") or 0) >= _LEAST_MINERAL_GS
+
+
 def is_unlikely(specimen: Specimen) -> bool:
     """Whether the void ratio is one that no soil with this Gs has, so that a mass or a size is mistyped."""
-    e, is_organic = void_ratio(specimen), (specimen.get("gs") or 0) < _LEAST_MINERAL_GS
+    e, is_organic = void_ratio(specimen), not is_mineral(specimen)
     return e is not None and not _LEAST_VOID_RATIO <= e <= (_MOST_IN_PEAT if is_organic else _MOST_IN_CLAY)
 
 

@@ -4,22 +4,33 @@ The questions and the verdict are in `tube`, which is unloaded meanwhile to leav
 """
 
 from ..hints import Steps
+from ..panel.guide import tell_fault
 from ..panel.station import Station
-from ..procedures.level import Level
-from ..procedures.measure import measure_k
-from ..visiting import visit
-from .unrecorded import Aside
+from ..visiting import unloaded_afterwards
 
 
 def run(station: Station) -> Steps[None]:
-    entered = yield from visit("tools.tube", "ask", station)
+    with unloaded_afterwards():
+        from .tube import ask
+
+        entered = yield from ask(station)
+        del ask
     if not entered:
         return
     tube, settings = entered
-    aside = Aside(station, tube, settings)
-    fault = yield from aside.work(lambda run: measure_k(run, Level(run)))
-    if not fault:
-        aside.run.finish()
-    result = aside.unseen[1]["result"] if aside.unseen else None
-    del aside
-    yield from visit("tools.tube", "judge", station, tube, result, fault)
+    with unloaded_afterwards():
+        from ..methods.rigid_wall import RigidWall
+        from . import unrecorded
+
+        test = (
+            yield from unrecorded.run(
+                station, tube, settings, lambda cell, seen: RigidWall(cell, seen, False)
+            )
+        ).test()
+    if "interrupted" in test["faults"]:
+        yield from tell_fault(station.panel, test["faults"][-2])
+        return
+    from ..analysis.result import evaluate
+    from .tube import judge
+
+    yield from judge(station, tube, evaluate(test))

@@ -19,7 +19,7 @@ class _KitTest(Check):
     passed = "The sensors respond. Both cocks shut and open, and the level holds."
 
     def sensor_faults(self) -> Steps[list[str]]:
-        if self.guide.works.can_weigh:
+        if self.guide.plumbing.can_weigh:
             return []
         if (yield from self.guide.choose("IS A SCALE FITTED?", ("Yes", "No"))):
             self.untried.append("With no scale, the kit tests by falling head only.")
@@ -27,27 +27,27 @@ class _KitTest(Check):
         return ["scale_unplugged"]
 
     def with_water(self) -> Steps[None]:
-        rig, guide, works = self.rig, self.guide, self.guide.works
-        has_scale, area_cm2 = works.can_weigh, guide.config.part("standpipe")["area_cm2"]
+        rig, guide, plumbing = self.rig, self.guide, self.guide.plumbing
+        has_scale, area_cm2 = plumbing.can_weigh, guide.config.part("standpipe")["area_cm2"]
         with rig.doing(Activity(needs=("head", "scale") if has_scale else ("head",))):
             yield from guide.zero()  # whose two readings of the standpipe check the head sensor
             self.zeroed_ms = rig.now_ms
-            yield from works.fill(guide.top_cm)
+            yield from plumbing.fill(guide.top_cm)
             yield from self._hold("Top cock", "leak_above")
-            yield from works.shut()
-            yield from works.reconnect()
+            yield from plumbing.shut()
+            yield from plumbing.reconnect()
             yield from self._hold("Cell and base cock", "leak_below")
             from_cm, before_g = rig.head.cm, (yield from self.undrifted_g()) if has_scale else 0
-            yield from works.open_outlet()
+            yield from plumbing.open_outlet()
             guide.say("Outlet")
             began_ms = rig.now_ms
-            while rig.seconds_since(began_ms) < _FALL_S and rig.head.lasting_cm > from_cm / 10:
+            while rig.seconds_since(began_ms) < _FALL_S and rig.head.smoothed_cm > from_cm / 10:
                 yield
-            to_cm = rig.head.lasting_cm
+            to_cm = rig.head.smoothed_cm
             if to_cm > _FALLS_TO * from_cm and (from_cm - to_cm) * area_cm2 < _PLAIN_FLOW_ML:
                 raise Failed("cocks")
             if has_scale:
-                yield from works.shut()
+                yield from plumbing.shut()
                 yield from self.check_outflow(from_cm - to_cm, before_g, "beaker")
 
     def _hold(self, doing: str, finding: str) -> Steps[None]:

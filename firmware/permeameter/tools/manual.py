@@ -38,8 +38,8 @@ class _Manual:
     def __init__(self, station: Station) -> None:
         self._rig, self._panel = station.rig, station.panel
         self._top_cm = _TOP_CM - _ZERO_CM_PER_PSI * station.config.settings["sensor_psi"]
-        works = station.works()
-        self._actions = _ACTIONS + (_INLET if works.has_inlet_valve else ()) if works.has_pump else ()
+        plumbing = station.plumbing()
+        self._actions = _ACTIONS + (_INLET if plumbing.has_inlet_valve else ()) if plumbing.has_pump else ()
         self._index = self._draw_ms = 0
         self._notice = ""
 
@@ -95,9 +95,9 @@ class _Manual:
             fault = rig.head.fault()
             if fault:
                 raise Fault(fault)
-            if rig.head.lasting_cm > self._top_cm:
+            if rig.head.smoothed_cm > self._top_cm:
                 return "!Level is at the top"
-        if "feed" in names and "dump" not in names and rig.head.lasting_cm > TOP_HEAD_CM:
+        if "feed" in names and "dump" not in names and rig.head.smoothed_cm > TOP_HEAD_CM:
             return "!Lower the funnel"
         if "outlet" in names:
             if rig.scale.is_silent(rig.now_ms):

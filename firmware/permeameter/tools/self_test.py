@@ -60,7 +60,7 @@ class _SelfTest(Check):
 
     def _zero(self) -> Steps[None]:
         try:
-            yield from self.guide.zero()
+            yield from self.guide.zero(overflows=False)
         except Fault as fault:
             if fault.name == "funnel_high":
                 raise Failed("funnel_float")
@@ -119,7 +119,7 @@ class _SelfTest(Check):
                 raise
             reached = False
         rig.outputs.only()
-        first_cm = rig.head.lasting_cm
+        first_cm = rig.head.smoothed_cm
         holds = yield from self.holds("hold_%d_cm" % level_cm)
         if reached and holds:
             return
@@ -163,7 +163,7 @@ class _SelfTest(Check):
         rig = self.rig
         self.guide.say("Outlet and scale")
         from_cm, before_g = rig.head.cm, (yield from self.undrifted_g())
-        if self.guide.works.has_inlet_valve:
+        if self.guide.plumbing.has_inlet_valve:
             yield from self._inlet()
         yield from self._moves(-from_cm / 2, 20, "outlet")
         rig.outputs.only()
@@ -200,7 +200,7 @@ class _SelfTest(Check):
             rig.outputs.only("feed", "outlet", *filling)
             most_g = max(most_g, rig.scale.mass_g)
             yield
-        yield from self.guide.works.shut()
+        yield from self.guide.plumbing.shut()
         yield from rig.wait(_ARRIVES_S)
         before_g = rig.scale.mass_g
         if before_g < 0.8 * most_g - WEIGHABLE_G:  # the few grams of the last step could stay on the floor

@@ -1,7 +1,7 @@
 """The check tube's questions, and its verdict against Poiseuille's law."""
 
 from ..hints import Json, Result, Settings, Specimen, Steps, cast
-from ..panel.guide import Guide, Refusal, tell_fault
+from ..panel.guide import Guide, Refusal
 from ..panel.screen import spread, wrap
 from ..panel.station import Station
 from ..panel.words import describe
@@ -31,12 +31,12 @@ def _ask(guide: Guide) -> Steps["tuple[Specimen, Settings]"]:
     guide.require_standpipe()
     guide.require_weir()
     choice = 0
-    if guide.works.can_weigh:
+    if guide.plumbing.can_weigh:
         choice = yield from guide.choose("CHECK WHICH METHOD?", [label for label, _ in _METHODS])
     if choice:
         guide.require("scale", "head", "loss")
     else:
-        guide.require(*(("standpipe", "gates") if guide.works.has_gates else ("standpipe",)))
+        guide.require(*(("standpipe", "gates") if guide.plumbing.has_pump else ("standpipe",)))
     length_cm = yield from guide.number(_LENGTH)
     water_g = yield from guide.number(_WATER)
     tube = cast(Specimen, fields.defaults(fields.SPECIMEN))
@@ -51,15 +51,12 @@ def _ask(guide: Guide) -> Steps["tuple[Specimen, Settings]"]:
     settings = guide.config.settings.copy()
     settings["method"], settings["saturation"] = _METHODS[choice][1], "already"
     settings["end_by"], settings["collect_s"], settings["max_gradient"] = "time", _COLLECT_S, 0
-    if guide.works.has_pump:  # on the kit, this setting also says how tall the standpipe is
+    if guide.plumbing.has_pump:  # on the kit, this setting also says how tall the standpipe is
         settings["top_head_cm"] = 0
     return tube, settings
 
 
-def judge(station: Station, tube: Specimen, result: "Result | None", fault: str) -> Steps[None]:
-    if not result:
-        yield from tell_fault(station.panel, fault)
-        return
+def judge(station: Station, tube: Specimen, result: Result) -> Steps[None]:
     # A specimen's diameter is doubted by 0.1 mm, which makes any tube look imprecise. This bore was weighed.
     flags = [flag for flag in result["flags"] if flag != "imprecise"]
     to_ml_min = 60 * 100 * area_cm2(tube) / tube["length_cm"]  # at a metre of head

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Collection, Sequence
 from itertools import count
 
+from permctl.archive import logs
 from permctl.archive.clocks import Clocks, Witness
 from permctl.archive.database import Damaged, Database
 from permctl.archive.entry import Entry
@@ -150,6 +151,7 @@ class Journals:
         count, starts = len(test["readings"]), sum(record.kind == "start" for record in records)
         if not begun or starts > 1 or count != test.get("reading_count", count):
             test["faults"] = [*test["faults"], "records_lost"]
+        logs.attach(test, [record.body() for record in self._of_test(test_id, ["segment"])])
         unix_ms, doubt = self._dated(test_id, records[0]) if begun else (None, None)
         date = None if unix_ms is None else to_date(unix_ms)
         entry = Entry(test_id, "rig", is_simulated(board), date, board, test, [], clock_doubt=doubt)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple, cast
 
-from permctl.archive import release1
+from permctl.archive import logs, release1
 from permctl.archive.laminar import from_laminar_part
 from permctl.archive.specification import judge
 from permctl.archive.types import FullResult, Terms
@@ -79,18 +79,19 @@ def without_clock(reading: Reading) -> Json:
 
 def first_result(test: SoilTest) -> Worked:
     """A board with the first firmware gets what that release gave. Any other keeps its own flags too."""
-    worked = work_out(test, test.get("firmware") or VERSION)
+    as_recorded = cast(SoilTest, {key: value for key, value in test.items() if key != "log"})
+    worked = work_out(as_recorded, test.get("firmware") or VERSION)
     shown = test.get("board_result") or {}
     return worked if worked.arithmetic == release1.VERSION else worked.flagged(shown.get("flags") or ())
 
 
 def work_out(test: SoilTest, arithmetic: str) -> Worked:
-    """With that release's arithmetic if it is still here, and otherwise with this one's."""
+    """With that release's arithmetic if it is still here, and otherwise with this one's. A log is used."""
     frozen = arithmetic == release1.VERSION
     arithmetic, of = (arithmetic, release1.evaluate) if frozen else (VERSION, evaluate)
     try:
-        return Worked(arithmetic, weighed(of(test), test))
-    except (ArithmeticError, LookupError, TypeError, ValueError):
+        return Worked(arithmetic, weighed(of(logs.analysed(test) if "log" in test else test), test))
+    except logs.UNREADABLE:
         # One unreadable test must not keep the rest of a board's records out of the archive.
         faults = [*(test.get("faults") or ()), "records_lost"]
         blank = of({"method": test.get("method"), "specimen": {"area_cm2": 1}, "faults": faults})

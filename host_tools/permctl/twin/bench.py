@@ -145,6 +145,11 @@ class Bench(Panel):
         for sensor in self.rig.sensors:
             sensor.rest(days * 86_400)
 
+    def top_up_weir(self, more_ml: float = 4.0) -> None:
+        """Pours into the tailwater weir until this much has run over."""
+        with self._water.changing():
+            self._water.tail_weir.top_up(more_ml)
+
     def empty_cell(self) -> None:
         self._water.set_specimen(self.spec, empty=True)
 

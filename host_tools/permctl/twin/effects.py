@@ -11,7 +11,6 @@ class Effect(NamedTuple):
     high: float
     unit: str
     what: str
-    drawn: bool = True  # False: off, unless it is asked for
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -29,15 +28,15 @@ EFFECTS = {
     "outlet_loss": Effect(4, 15, "cm at 27 ml/s", "The loss from the manifold to the tailwater weir"),
     "film": Effect(0.7, 1.3, "times", "Bretherton's film, left on the wall by a falling meniscus"),
     "compliance": Effect(0.5, 2, "microlitres per cm", "Soft tube swells under head"),
-    "creep": Effect(0.1, 0.3, "times", "The tube's further swelling for each tenfold of time", False),
+    "creep": Effect(0.1, 0.3, "times", "The tube's further swelling for each tenfold of time"),
     "bubble": Effect(0, 1, "ml", "Air left in the manifold"),
-    "gulp": Effect(0.3, 1, "times", "The share that stays, of air drawn into the manifold", False),
+    "gulp": Effect(0.3, 1, "times", "The share that stays, of air drawn into the manifold"),
     "pinch": Effect(0.05, 0.2, "ml", "What a pinch valve pushes to each side as it shuts"),
     "seep": Effect(0, 0.02, "cm", "Lost through shut valves in 10 minutes, from a 4 mm standpipe at 120 cm"),
     "lag": Effect(0.5, 2, "s", "The time that water takes from the weir to the vessel"),
     "weir_offset": Effect(-0.05, 0.05, "cm", "The dump weir's height above the tailwater weir"),
-    "dried": Effect(0, 1, "cm", "How far each weir's pool has dried. At 0 no pool evaporates", False),
-    "pump_spread": Effect(1, 1, "times", "How far the pump and restrictor are from their ratings", False),
+    "dried": Effect(0, 1, "cm", "How far each weir's pool has dried. At 0 no pool evaporates"),
+    "pump_spread": Effect(1, 1, "times", "How far the pump and restrictor are from their ratings"),
     "heel": Effect(1, 1, "times", "The time that the vessel's flat floor takes to empty"),
     "drain_drips": Effect(0, 0.5, "ml", "What hangs in the drain's spout after it shuts"),
     "warm_sump": Effect(0, 2, "K", "How much warmer than the specimen the supply starts"),
@@ -49,7 +48,7 @@ EFFECTS = {
 GAS_EFFECTS = {
     "gas_exponent": Effect(3, 5, "", "k falls as ((Sr - 0.2) / 0.8) to this power"),
     "gas_uptake": Effect(0, 1.8, "%", "The gas that passing water dissolves, by the water's volume"),
-    "gas_dissolving": Effect(5, 300, "s", "The time that gas takes to dissolve under a raised head", False),
+    "gas_dissolving": Effect(5, 300, "s", "The time that gas takes to dissolve under a raised head"),
 }
 FLEXWALL_EFFECTS = {
     "tube_swell": Effect(0.2, 1, "microlitres per kPa", "Each tube and its line swell, and then creep"),
@@ -66,7 +65,7 @@ FULL_RIG_EFFECTS = ("pinch", "weir_offset", "pump_spread", "heel", "drain_drips"
 MV_PER_MPA = {"sand": (0.01, 0.05), "silt": (0.05, 0.3), "clay": (0.1, 1.0)}
 _SAND_FROM_CM_S, _SILT_FROM_CM_S = 1e-3, 1e-6
 _OVERLAP_DECADES = 0.25
-_SOFT_SHARE, _SOFTEST = 0.0, 10.0
+_SOFT_SHARE, _SOFTEST = 0.2, 10.0
 
 
 def check_effects(sizes: Mapping[str, float]) -> None:
@@ -82,8 +81,6 @@ def check_effects(sizes: Mapping[str, float]) -> None:
 
 def draw_effect(name: str, draws: random.Random) -> float:
     effect = ALL_EFFECTS[name]
-    if not effect.drawn:
-        return 0.0
     if name == "gas_dissolving":  # seconds are as likely as minutes
         return effect.low * math.pow(effect.high / effect.low, draws.random())
     return draws.choice((0.0, 1.0)) if name == "loose" else draws.uniform(effect.low, effect.high)

@@ -13,7 +13,14 @@ ANSWER_S = (3.0, 60.0)
 _AWAY_S = 3600.0
 _WITHIN_CM, _LOWEST_CM, _FREEBOARD_CM = 10.0, 4.0, 2.0
 _LINGER_S = 3.0  # a prompt that stays this long after the thing was done is taken as asking again
-_NUMBERED = ("FILL THE", "CONNECT THE FUNNEL", "MOVE THE FUNNEL", "APPLY AIR")
+_NUMBERED = (
+    "FILL THE STANDPIPE",
+    "FILL THE CELL",
+    "CONNECT THE FUNNEL",
+    "MOVE THE FUNNEL",
+    "APPLY AIR",
+    "PUSH THE SYRINGE",
+)
 _CELL_FILL_CM = 20.0
 
 Prompt = tuple[str, float]  # the title, and the number that it asks for
@@ -44,6 +51,9 @@ class KitOperator(Fingers):
             "CONNECT THE STANDPIPE": self._connect_standpipe,
             "EMPTY THE BEAKER": lambda _: self._hands.empty_beaker(),
             "CHECK THE TAP": lambda _: self._hands.turn_tap_up(),
+            "PUSH THE SYRINGE": self._hands.push_syringe,
+            "FILL THE WEIR": self._fill_weir,
+            "CHECK THE COCKS": self._open_both,
             "APPLY AIR": self._apply_air,
         }
         self._last_done: tuple[Prompt, float] | None = None
@@ -113,6 +123,16 @@ class KitOperator(Fingers):
             self._hands.base_stops_at = 0.0
             self._twin.rig.faults.discard("cock_half_open")
         yield from self._hands.turn_cock(name, to_open)
+
+    def _fill_weir(self, _: float) -> Steps:
+        yield 5
+        self._twin.top_up_weir()
+        yield 3
+
+    def _open_both(self, _: float) -> Steps:
+        self._hands.forgets_base = False
+        yield from self._turn("top", True, 0)
+        yield from self._turn("base", True, 0)
 
     def _get_ready(self, _: float) -> Steps:
         yield from self._hands.turn_cock("top", False)

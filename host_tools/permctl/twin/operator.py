@@ -124,5 +124,9 @@ class Operator(Fingers):
             self._twin.set_air_kpa(number)
         elif title.startswith(("SHUT THE TOP COCK", "OPEN THE TOP COCK")):
             self._twin.set_cock("top", float(title.startswith("OPEN")))
+        elif title.startswith("FILL THE WEIR"):
+            self._twin.top_up_weir()
+        elif title.startswith("CHECK THE COCKS"):
+            self._twin.set_cock("top", 1.0)
         elif title.startswith("FILL THE CELL"):
             self._twin.pour_to(self._twin.spec.length_cm + _POUR_CM)

@@ -66,7 +66,7 @@ class RigSpec:
     rig: str = "full"  # or sensors alone: "kit" on a permeameter worked by hand, "flexwall" on triaxial cells
     load_cell: bool = True  # a kit may be built without one
     idle_days: float = 0.0  # it has stood this long unused, and its pools have dried further
-    standpipe_foot_cm: float = -3.0  # air enters the manifold if the level swings below this
+    standpipe_foot_cm: float = -35.0  # air enters the manifold if the level swings below this
     spacings_cm: tuple[float, float] | None = None  # of the taps; None: a third of the length each
     cells_k20_cm_s: tuple[float, ...] = ()  # of each flexible-wall cell; none: one cell, of k20_cm_s
     stress_kpa: float = 35.0  # the effective stress at which a flexible-wall specimen has that k

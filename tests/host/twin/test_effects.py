@@ -43,8 +43,6 @@ def state(twin, name):
 def test_each_size_is_drawn_from_its_range_and_fixing_one_moves_no_other():
     drawn = [Errors(RigSpec(seed=seed)).effects for seed in range(200)]
     for name, effect in EFFECTS.items():
-        if not effect.drawn:
-            continue
         sizes = [sizes[name] for sizes in drawn]
         assert (min(sizes), max(sizes)) == approx(effect[:2], abs=0.04 * (effect.high - effect.low))
     assert Errors(RigSpec(effects={"film": 0})).effects == drawn[0] | {"film": 0}

@@ -129,6 +129,7 @@ def test_a_part_open_cock_loses_about_what_weisbach_measured(degrees, loss):
 def test_all_the_water_is_in_the_beaker_or_counted_as_spilt():
     twin = bare(rig="kit", k20_cm_s=0.1, seed=4, sr=0.95)
     water = twin.kit
+    dried_ml = -water.tail_weir.pool.start
     twin.connect_funnel(60)
     twin.clock.skip(30)
     twin.lift_beaker(True)
@@ -141,7 +142,7 @@ def test_all_the_water_is_in_the_beaker_or_counted_as_spilt():
     twin.clock.skip(30)
     assert state(twin, "vessel_ml") == approx(1000, abs=0.01) and twin.truth.spilled_ml > missed_ml + 300
     held_ml = sum(map(water.now, (water.vessel.water, water.vessel.chute, water.tail_weir.pool)))
-    assert held_ml + twin.truth.spilled_ml == approx(water.now(water.specimen.outflow), abs=0.05)
+    assert held_ml + dried_ml + twin.truth.spilled_ml == approx(water.now(water.specimen.outflow), abs=0.05)
 
 
 def test_the_scale_feels_the_beaker_go_and_come_back_wet():

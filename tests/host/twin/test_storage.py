@@ -116,7 +116,8 @@ def test_the_worked_check_of_a_falling_head_on_a_clay():
 @pytest.mark.parametrize("k, low, high", [(1e-2, 0.01, 0.05), (3e-5, 0.05, 0.3), (1e-7, 0.1, 1)])
 def test_the_seed_draws_compressibility_by_the_class_of_soil(k, low, high):
     drawn = [RigSpec(k, seed=seed).true_mv_per_mpa for seed in range(200)]
-    assert (min(drawn), max(drawn)) == approx((low, high), abs=0.03 * (high - low))
+    assert min(drawn) == approx(low, abs=0.03 * (high - low)) and 5 * high < max(drawn) < 10 * high
+    assert 0.1 < sum(mv > high for mv in drawn) / len(drawn) < 0.25
 
 
 def gas_ml(twin):

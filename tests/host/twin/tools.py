@@ -22,7 +22,7 @@ def plain(*, mv_per_mpa=0.0, **given):
     """A bare rig with no effect of real water but those named. Other keywords are the RigSpec's."""
     effects = dict.fromkeys(EFFECTS, 0.0) | {"gas_exponent": 4.0, "gas_uptake": 0.0, "gas_dissolving": 0.0}
     effects |= {name: given.pop(name) for name in effects if name in given}
-    return bare(mv_per_mpa=mv_per_mpa, effects=effects, **given)
+    return bare(mv_per_mpa=mv_per_mpa, effects=effects, **({"standpipe_foot_cm": -3} | given))
 
 
 def density(temp_c):

@@ -47,6 +47,10 @@ class Weir:
         """At once, as if it had stood for days."""
         self.pool.start = max(_DRIEST_ML, min(0.0, self.pool.start) - depth_cm * self._pool_cm2)
 
+    def top_up(self, more_ml: float) -> None:
+        """To its rim, and then by this much more, which runs over."""
+        self.pool.start = max(0.0, self.pool.start) + more_ml
+
     def keep_drying(self, cm_day: float) -> None:
         self._drying_ml_s = cm_day * self._pool_cm2 / 86_400
 

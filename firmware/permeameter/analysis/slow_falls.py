@@ -1,0 +1,166 @@
+"""Falls through a silt or a clay, each fitted together with the specimen's consolidation."""
+
+from math import exp, log
+
+from ..hints import TYPE_CHECKING, Json, Sequence, SeriesRow, Steps
+from ..soil.fit import Line, rss
+from ..soil.series import HEAD_UM, T_MS
+from ..soil.storage import time_constant_s
+from . import assumptions as assumed
+from .falls import Falls
+from .readings import MIN_ROWS, Fall, Trace
+from .setup import most_ml_cm, typical_ml_cm
+from .stretch import Stretch
+from .transient import History, Transient
+
+if TYPE_CHECKING:
+    from .log import Analysis
+
+STEADY_DROP = 0.04  # of the head, so that the first trial has something to be compared with
+_STEADY_TIME_CONSTANTS = (4, 5.5)  # after a known step in head, and after an unknown disturbance
+_RINGING_MS = 1200
+_TELLING_CM = 0.15  # the least fall that is worth a fit
+_REFIT_GROWTH = 1.2
+_MOST_EXTRA_LOOKS = 3  # a change that outlasts these is a trend, which the trials will show
+_STANDING_PER_S, _STANDING_S = 1e-5, 150  # only a tight clay, or a shut cock, falls so slowly for so long
+
+
+class SlowFalls(Falls):
+    def __init__(self, seen: "Analysis") -> None:
+        super().__init__(seen)
+        self.transient = Transient(seen.swell(), self.seep_per_s)
+        self._history = History(seen.first.probe_rows[0] if seen.first.probe_rows else seen.newest_row())
+        self._history.add(seen.first.probe_rows)
+        least = max(typical_ml_cm(seen.specimen, 1)[0], 0.75 * seen.squeezed_ml_cm)  # gas stiffens with head
+        self._shares = [
+            least / self.area_cm2,
+            max(2 * least, most_ml_cm(seen.specimen, 0) / 3) / self.area_cm2,
+        ]
+        self.u_fade_per_s = 0.0  # of the first rough rate
+        self.filled_cm = 0.0  # as the last fill was asked for
+        self.is_steady = self.is_standing = False
+        self._disturbed_ms: int | None = None
+        self._begin_settling()
+
+    def _begin_settling(self) -> None:
+        self.needs_s: float | None = None  # how long this stretch must be, once that is known
+        self._fitted: list[SeriesRow] = []
+        self._fitted_s = self._extra_looks = 0.0
+
+    def goes_on(self) -> bool:
+        """The transient is now in an unknown state, but what it showed of its time constant holds."""
+        if not self.seen.has("step"):
+            return False
+        transient, self.seen.partial = self.transient, None
+        if transient.time_constant_s:
+            transient.expected = (
+                log(transient.time_constant_s),
+                rss(transient.u_time_constant, assumed.U_SOIL_MODEL),
+            )
+        self._disturbed_ms, self.is_steady, self.steady = self.seen.t_ms, False, None
+        self._begin_settling()
+        return True
+
+    @property
+    def time_constant_s(self) -> float:
+        return time_constant_s(self.share, max(self.rate_per_s - self.seep_per_s[0], self.rate_per_s / 4))
+
+    def take(self, use: str, segment: Json, rows: list[SeriesRow], stretch: Stretch) -> Steps[None]:
+        self._history.add(rows)
+        if segment["step"] == "fill" or segment.get("topped_up"):
+            self._begin_settling()  # earlier and later rows no longer follow one step in head
+            self.filled_cm = segment.get("level_cm", self.filled_cm)
+        elif use == "fade" and len(rows) >= MIN_ROWS:
+            fall = Fall(rows[-MIN_ROWS:], self.seen.swell(), (), self.seen.wander_cm(stretch.seconds / 3))
+            self.learn(fall.rate_per_s)
+            self.u_fade_per_s = fall.u_rate_per_s
+        elif use == "settle" and self._goes_as_before(rows):
+            yield from self._settle(segment, stretch)
+        yield from super().take(use, segment, rows, stretch)
+
+    def _goes_as_before(self, rows: list[SeriesRow]) -> bool:
+        """A level that stood, and now falls, had been held back by a cock."""
+        seen, seconds = self.seen, (rows[-1][T_MS] - rows[0][T_MS]) / 1000 if rows else 0
+        if not seconds:
+            return True
+        drop_cm = (rows[0][HEAD_UM] - rows[-1][HEAD_UM]) / 1e4
+        standing_cm = _STANDING_PER_S * seconds * rows[0][HEAD_UM] / 1e4
+        if self.is_standing and drop_cm > assumed.SURE * max(standing_cm, _TELLING_CM):
+            seen.begin_again()
+            return False
+        self.is_standing = self.is_standing or (seconds > _STANDING_S and drop_cm < standing_cm)
+        return True
+
+    def _settle(self, segment: Json, stretch: Stretch) -> Steps[None]:
+        transient, seconds, is_last = self.transient, stretch.seconds, not segment.get("unfinished")
+        from_ms = max(_RINGING_MS, 1000 * max(seconds / 80, min(seconds, transient.time_constant_s) / 12))
+        if self._disturbed_ms is not None:
+            from_ms = max(from_ms, 1000 * min(seconds, transient.time_constant_s) / 4)
+        rows = [row for row in stretch.rows if row[T_MS] - stretch.began_ms >= from_ms]
+        if len(rows) < 1.5 * MIN_ROWS:
+            self.seen.fault = "too_fast" if is_last else ""
+            return
+        late = [row for row in rows if 2 * (row[T_MS] - stretch.began_ms) > 1000 * seconds]
+        is_due = seconds > min(
+            _REFIT_GROWTH * self._fitted_s, max(self.needs_s or 1e9, 1.04 * self._fitted_s)
+        )
+        if not is_last and not (is_due and late and late[0][HEAD_UM] - late[-1][HEAD_UM] > 1e4 * _TELLING_CM):
+            return
+        yield from self._refit(rows)
+        count = _STEADY_TIME_CONSTANTS[self._disturbed_ms is not None]
+        needs_s = count * transient.time_constant_s * exp(transient.u_time_constant)
+        self.needs_s, self._fitted_s = max(needs_s, STEADY_DROP / self.rate_per_s), seconds
+        if seconds < self.needs_s and not is_last:
+            return
+        steady, self._extra_looks = self.fit(rows[-max(MIN_ROWS, len(late)) :]), self._extra_looks + 1
+        is_known = self._disturbed_ms is None
+        if not (is_last or self._extra_looks > _MOST_EXTRA_LOOKS or not is_known or _is_even(steady)):
+            self.needs_s = _REFIT_GROWTH * seconds
+            return
+        self.is_steady = self.is_settled = self.is_fresh = True
+        self.steady = steady if is_known and steady.rate_per_s > 0 else None
+        self.keep_storage()
+        rate_per_s, u_per_s = transient.rate_per_s, transient.u_rate_per_s
+        is_measured = rate_per_s > assumed.SLOWEST_PER_S and u_per_s < assumed.WIDEST_BY_HAND * rate_per_s
+        if not self.trials and not (is_measured and steady.rate_per_s > 0):
+            most_per_s = max(self.rate_per_s + (assumed.SURE + 1) * u_per_s, assumed.SLOWEST_PER_S)
+            self.seen.checks["slower_than_per_s"] = most_per_s * steady.r_t * (1 + assumed.WIDEST)
+
+    def _refit(self, rows: list[SeriesRow]) -> Steps[None]:
+        seen, transient, self._fitted = self.seen, self.transient, rows
+        # Neighbouring rows wander together, so each tells less than it would alone.
+        sigma_cm = rss(1.3 * seen.wander_cm((rows[-1][T_MS] - rows[0][T_MS]) / 1000), seen.noise_cm / 3)
+        yield from transient.fit(self._history, rows, sigma_cm, self._shares, self._disturbed_ms)
+        self.share, self.u_share, self.seep_per_s = transient.share, transient.u_share, transient.seep_per_s
+        self.learn(transient.rate_per_s + transient.seep_per_s[0])
+
+    def improve(self, rows: list[SeriesRow]) -> Steps[None]:
+        transient = self.transient
+        if self._fitted and transient.u_rate_per_s > self.rate_per_s / 100:
+            fall = self.fit(rows)
+            apart = abs(fall.rate_per_s - self.rate_per_s) / rss(fall.u_rate_per_s, transient.u_rate_per_s)
+            if apart < assumed.SURE:  # the specimen is unchanged
+                yield from self._refit(self._fitted + rows[3::4])
+                self.keep_storage()
+
+    def taken_cm(self, rows: Sequence[SeriesRow], factor: float = 1) -> list[float]:
+        uptakes_cm = self._history.uptakes_cm(rows, factor * self.time_constant_s)
+        lags_k, lag_cm_k = self._history.soil_lags_k(rows), self.transient.lag_cm_k
+        return [factor * self.share * cm + lag_cm_k * lag_k for cm, lag_k in zip(uptakes_cm, lags_k)]
+
+    def swell(self) -> tuple[float, float]:
+        return self.transient.swell[0], self.transient.swell[1] / 2
+
+    def u_storage(self, fall: Fall) -> tuple[float, float]:
+        more_cm = self.taken_cm(fall.rows, 1 + min(1, self.u_share / self.share))
+        changes_cm = [more - cm for more, cm in zip(more_cm, self.taken_cm(fall.rows))]
+        change = Line(Trace(fall.rows).drive(), changes_cm).slope / fall.rate_per_s
+        return abs(change), abs(change + self.u_share / 3 * fall.seen_per_s / fall.rate_per_s)
+
+
+def _is_even(fall: Fall) -> bool:
+    """Whether its two halves agree once the transient is taken out, as far as their own noise can tell."""
+    if fall.rate_per_s <= 0:
+        return False
+    reading = fall.reading()
+    return abs(reading["halves"] - 1) < assumed.MOST_HALVES / 2 + 2 * reading["u_halves"]

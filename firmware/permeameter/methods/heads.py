@@ -1,0 +1,51 @@
+"""How much head a specimen may take, and how long it needs to come to rest."""
+
+from ..analysis.limits import usual_gradient
+from ..analysis.setup import Setup
+from ..control.rig import TOP_HEAD_CM
+from ..soil import specimen as cell
+from ..soil.storage import time_constant_s
+
+LONGEST_TEST_S = 71 * 3600
+STEP_CM = 24  # of a squeeze or a probe: one per cent of gas then moves a 4 mm standpipe by 3 mm
+LEAST_STEP_CM = 2
+FILLS_THE_POOL_S = 200  # if the soil would take longer to make the tailwater overflow, a person is asked
+_MARGIN = 0.97  # for a level that overshoots
+_K_MARGIN = 1.2  # for a k that is only roughly known
+
+
+def customary_cm(setup: Setup, conductance: float) -> float:
+    """The head at the largest customary hydraulic gradient. A soil not yet probed counts as a sand."""
+    return _MARGIN * usual_gradient(_K_MARGIN * setup.k_cm_s(conductance) or 1) * setup.length_cm
+
+
+def pressure_limit_cm(setup: Setup) -> float:
+    """The most head that the specimen's load or chamber pressure allows."""
+    return min([_MARGIN * cm for cm in cell.head_limits_cm(setup.specimen).values()] + [1e5])
+
+
+def soil_limit_cm(setup: Setup, conductance: float = 0) -> float:
+    """The most head that the specimen may take while water flows."""
+    gradient = setup.settings["max_gradient"]
+    if isinstance(gradient, str):
+        return min(pressure_limit_cm(setup), customary_cm(setup, conductance))
+    return min(pressure_limit_cm(setup), _MARGIN * gradient * setup.length_cm or 1e5)
+
+
+def most_head_cm(setup: Setup, conductance: float = 0) -> float:
+    return min(TOP_HEAD_CM, soil_limit_cm(setup, conductance))
+
+
+def rest_s(storage_ml_cm: float, conductance: float) -> float:
+    """With the outlet shut, a specimen's time constant is four times as long, and it needs three of those."""
+    return 2 + 12 * time_constant_s(storage_ml_cm, max(conductance, 1e-12))
+
+
+def piece_s(seconds: float, elapsed_s: float) -> float:
+    """A long look is logged in pieces, since a power cut loses the piece that is under way."""
+    return max(1, min(seconds, max(240, min(elapsed_s / 2, 3600))))
+
+
+def piece_rows(seconds: float, elapsed_s: float) -> int:
+    """Enough for this piece's share of the whole look."""
+    return max(4, min(24, round(32 * seconds / (elapsed_s + seconds))))
