@@ -187,7 +187,16 @@ def test_bleeding_flushes_each_line_and_spares_a_specimen(answer, through_cell):
     with fresh_twin() as twin:
         if through_cell:
             twin.empty_cell()
+        open_to_cm = []
+
+        def watch():
+            while True:
+                open_to_cm.append(twin.ruler_cm() * twin.rig.water.cocks["top"])
+                yield 1
+
+        twin.spawn(watch())
         words = twin.run(Owner(twin, answers={"IS THE CELL EMPTY?": answer}).do("Tools", "Bleed lines"))
+        assert twin.rig.water.cocks["top"] == 1 and (max(open_to_cm) > 5) == through_cell
         opened = [edge.output for edge in twin.truth.edges if edge.on]
         assert words.startswith("LINES ARE BLED") and left_safe(twin)
         assert "fill" in opened and opened.count("standpipe") >= 3 and ("outlet" in opened) == through_cell

@@ -76,8 +76,8 @@ class Guide:
         finally:
             self.panel.prompt, self._draw_ms = None, 0
 
-    def ask(self, text: str) -> Steps[bool]:
-        return self._attend(text, self.panel.tell(self.title, text, "Then OK"))
+    def ask(self, text: str, title: str = "") -> Steps[bool]:
+        return self._attend(text, self.panel.tell(title or self.title, text, "Then OK"))
 
     def number(self, field: Field) -> Steps[float]:
         return self._attend(field.label, self.panel.edit(field, field.default))

@@ -21,31 +21,38 @@ def run(station: Station) -> Steps[None]:
 def _bleed(guide: Guide) -> Steps[bool]:
     guide.require_standpipe()
     yield from guide.ask("Fill the sump. Set the funnel's bottom near 50 cm. Shut the vent.")
-    # So high a head could wash a specimen out.
-    through_cell = yield from guide.choose("IS THE CELL EMPTY?", ("No, it holds soil", "Yes"))
+    is_empty = bool((yield from guide.choose("IS THE CELL EMPTY?", ("No, it holds soil", "Yes"))))
+    if not is_empty:  # these heads would load a specimen, and a clay takes hours to recover
+        guide.left_undone = "Open the top cock."
+        yield from guide.ask("Shut the top cock, so that the specimen is not loaded.", "SHUT THE TOP COCK")
     while True:
         yield from guide.zero()
-        yield from _from_the_funnel(guide, bool(through_cell))
+        yield from _from_the_funnel(guide, is_empty)
         for _ in range(_FLUSHES):
             yield from guide.empty()
             yield from guide.fill(_STANDPIPE_CM)
-        again = yield from guide.choose("ANY BUBBLES LEFT?", ("No", "Yes, bleed again"))
-        if not again:
-            yield from guide.empty()
-            return True
+        if not (yield from guide.choose("ANY BUBBLES LEFT?", ("No", "Yes, bleed again"))):
+            break
+    yield from guide.empty()
+    if not is_empty:
+        yield from guide.ask("Open the top cock fully, and leave it open.", "OPEN THE TOP COCK")
+    return True
 
 
-def _from_the_funnel(guide: Guide, through_cell: bool) -> Steps[None]:
+def _from_the_funnel(guide: Guide, is_empty: bool) -> Steps[None]:
     rig = guide.rig
     guide.say("Filling the funnel")
     funnel = Funnel(rig)
     floor_cm = yield from funnel.locate()
     yield from funnel.move_to(min(floor_cm + _DEPTH_CM, TOP_HEAD_CM))
     rig.outputs.only("feed")
-    yield from guide.ask(
-        "Open the vent until it runs clear, and shut it. Tap the manifold and every sensor's tube."
-    )
-    if through_cell:
+    yield from guide.ask("Tap the manifold and every sensor's tube.")
+    if is_empty:
+        yield from guide.ask("Open the vent until it runs clear, and shut it.")
         guide.say("Flushing the outlet")
         rig.outputs.only("feed", "outlet", "drain")
         yield from rig.wait(_OUTLET_S)
+    else:  # the head cannot build up while the vent is open
+        yield from guide.ask(
+            "Open the vent, then the top cock. When it runs clear, shut the top cock, then the vent."
+        )
