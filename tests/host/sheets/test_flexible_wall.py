@@ -239,9 +239,11 @@ def test_what_is_impossible_is_refused_by_its_cell(text, message):
         swapped("B value", "Datum offset (cm),30\nB value"),
         swapped("Remarks", "Gauge X (cm)", ",\n", ",4.5\n"),
         swapped("Inflow pipette area", "Inflow pipette wibble area"),
+        swapped("Remarks", "Wobble", ",\n", ",4.517\n"),
+        swapped("Outflow pipette area (cm2),0.906\n", ""),
         swapped("B value", "Reported k20 (cm/s),5.3e-8\nB value"),
     ],
-    ids=["a detail", "a column", "a word", "the sheet's own k"],
+    ids=["a detail", "a column", "a word", "a column with no unit", "one area of two", "the sheet's own k"],
 )
 def test_what_is_not_understood_is_never_good(text):
     [result] = results(text)

@@ -8,6 +8,7 @@ from permctl.sheets.flexwall import steps as timed
 from permctl.sheets.flexwall.pressures import Pressures, during, on_the_ends
 from permctl.sheets.flexwall.roles import INLET, OUTLET
 from permctl.sheets.flexwall.steps import Intervals, Step
+from permctl.sheets.questions import YES
 from permctl.sheets.readings.rows import Row
 from permeameter.record_types import FlexibleSetup, Json, Reading
 from permeameter.soil.flexible_wall import EVEN
@@ -77,6 +78,16 @@ class Burettes:
         self._both_levels = len(self._ends) == 2 and all(
             end.is_scale and end.area_cm2 and end.name[0] == inlet.name[0] for end in self._ends
         )
+        areas = [f"{name}_area" for name in ("inflow", "outflow") if f"{name}_area" in rows[0].values]
+        is_pair = [end.name for end in self._ends] == ["burette_in", "burette_out"]
+        if (
+            is_pair
+            and len(areas) == 1
+            and not all(end.area_cm2 for end in self._ends)
+            and "head" not in rows[-1].values
+        ):
+            problem = "is the only burette area, so the other level was taken to be constant. Is that right?"
+            rows[0].ask(areas[0], problem, *YES)
         self._unseen_cm = 0.0
         self._is_stated = False
         self.notes: list[str] = []
