@@ -39,7 +39,7 @@ FLAGS = {
         "In and out differ",
         "The burettes disagree: a leak, or the specimen is still swelling.",
     ),
-    "not_finished": ("Not finished", "k is provisional until the test meets its criteria. Keep reading."),
+    "not_finished": ("Not finished", "k is provisional until the test meets its criteria."),
     "low_b": ("B is too low", "Air makes k read low. Raise the back pressure, and check B again."),
     "pressure_lost": (
         "Pressure was lost",

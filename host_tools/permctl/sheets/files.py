@@ -18,12 +18,17 @@ from permctl.sheets.grid import (
     Grid,
     cell_name,
 )
-from permctl.sheets.language.labels import labels_for
+from permctl.sheets.language.labels import Labels
+from permctl.sheets.language.words import vocabulary_with
 from permctl.sheets.mapping import Mapping
 from permctl.sheets.questions import AS_READ
 from permctl.sheets.text import read_text
 
 _FOOTNOTED = re.compile(r"([-+]?[\d.,:]*\d) ?[*†‡ª¹²³⁰-ⁿᴬ-ᵡʰ-ʸˡ-ˣ]+")
+
+
+def labels_for(mapping: Mapping) -> Labels:
+    return Labels(vocabulary_with(mapping.words), mapping.meanings())
 
 
 def bytes_of(path: Path) -> bytes:

@@ -9,8 +9,7 @@ from typing import Any
 from permctl.errors import UserError
 from permctl.outfile import write_whole
 from permctl.sheets.columns import LABELS, TRIAL
-from permctl.sheets.files import bytes_of, grids_of
-from permctl.sheets.language.labels import labels_for
+from permctl.sheets.files import bytes_of, grids_of, labels_for
 from permctl.sheets.language.meaning import label_key
 from permctl.sheets.layout.fields import Title
 from permctl.sheets.layout.scan import fields_of, scan

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from math import log
 
-from permctl.archive.results import evaluate
 from permctl.quantities.text import cell_text
 from permctl.quantities.units import to_base
 from permctl.sheets.columns import ASIDE, IGNORE, LABELS, LIMITS, STATED, TRIAL, WEIGHINGS
@@ -15,6 +14,7 @@ from permctl.sheets.language.wordings import may_yet_matter
 from permctl.sheets.layout.fields import Field, Title
 from permctl.sheets.layout.headers import is_measured
 from permeameter.record_types import SoilTest
+from permeameter.soil.result import evaluate
 
 NO_PART_IN_K = {*LABELS, *LIMITS, *WEIGHINGS, *STATED, ASIDE, IGNORE, "gs", "depth", "max_grain", "coarse"}
 _SPARE = {"standpipe_length", "start_date", "end_date", "start", "clock", "dial0"}

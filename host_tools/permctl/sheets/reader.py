@@ -6,11 +6,11 @@ from permctl.errors import UserError
 from permctl.quantities.numbers import decimal_marks
 from permctl.sheets.account import Account, Accountant
 from permctl.sheets.columns import ASIDE, TRIAL, dimension_of
+from permctl.sheets.files import labels_for
 from permctl.sheets.flexwall import roles as flexwall
 from permctl.sheets.flexwall.build import build_tests as build_flexible
 from permctl.sheets.flexwall.labels import FlexibleLabels
 from permctl.sheets.grid import Grid, cell_name
-from permctl.sheets.language.labels import labels_for
 from permctl.sheets.language.meaning import chosen_meaning, label_key
 from permctl.sheets.language.moments import ORDERS, order_named, parse_moment, possible_orders
 from permctl.sheets.layout.blocks import Block, find_blocks, inherit

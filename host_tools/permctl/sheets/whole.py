@@ -3,12 +3,11 @@
 from pathlib import Path
 
 from permctl.errors import UserError
-from permctl.sheets.files import bytes_of, grids_of
+from permctl.sheets.files import bytes_of, grids_of, labels_for
 from permctl.sheets.forms import form_of
 from permctl.sheets.grid import Grid
 from permctl.sheets.ksat import build_test
 from permctl.sheets.ksat_export import is_export
-from permctl.sheets.language.labels import labels_for
 from permctl.sheets.language.meaning import label_key
 from permctl.sheets.layout.scan import empty_header, names_readings
 from permctl.sheets.mapping import Mapping

@@ -11,8 +11,7 @@ from permctl.sheets.columns import ASIDE, FLEXIBLE, MAX_TAPS, QUANTITIES, SIZES,
 from permctl.sheets.language.meaning import INDIRECT, LOOSE, WORDED, Meaning, chosen_meaning, label_key
 from permctl.sheets.language.moments import DATE_FORM
 from permctl.sheets.language.wordings import name_for, names_for
-from permctl.sheets.language.words import Vocabulary, Words, fold, vocabulary_with
-from permctl.sheets.mapping import Mapping
+from permctl.sheets.language.words import Vocabulary, Words, fold
 
 MAX_LABEL = 120
 _MOST_LABELS = 12_000  # each takes time to read, and no form has so many
@@ -208,10 +207,6 @@ class Labels:
             ):
                 return replace(unknown, name=own.name, unit=None, bad_unit=unit_text)
         return unknown
-
-
-def labels_for(mapping: Mapping) -> Labels:
-    return Labels(vocabulary_with(mapping.words), mapping.meanings())
 
 
 def _tidied(label: str) -> str:
