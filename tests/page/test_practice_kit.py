@@ -1,5 +1,7 @@
 """The page's practice kit, worked by hand through its routes."""
 
+import re
+
 import pytest
 
 from permctl.cli import main
@@ -18,10 +20,22 @@ def shows(server, words):
     return eventually(lambda: words in server.get("/live/rigs").text, 60)
 
 
+def reads(server, level_cm, within_cm):
+    def is_there():
+        return (
+            abs(float(re.search(r"scale: ([\d.]+)", server.get("/live/rigs").text)[1]) - level_cm) < within_cm
+        )
+
+    return eventually(is_there)
+
+
 def test_the_drawing_follows_the_hands(kit):
     kit.post("/practice/hands", do="top shut")
     kit.post("/practice/hands", fill="80")
-    assert shows(kit, 'class="valve" data-cock="top"') and shows(kit, "scale: 80.")
+    assert shows(kit, 'class="valve" data-cock="top"') and reads(kit, 80, 0.5)
+    kit.post("/practice/hands", syringe="2")
+    assert reads(kit, 80 + 2 / 0.1257, 2)  # the area of a 4 mm bore
+    assert kit.post("/practice/hands", do="weir").status == 204
     kit.post("/practice/hands", funnel="45")
     assert shows(kit, "Funnel at 45 cm") and shows(kit, 'class="aside" data-part="standpipe"')
     assert "connect the standpipe" in kit.post("/practice/hands", fill="50").text.lower()

@@ -123,7 +123,7 @@ def _course(records: list[Record]) -> Iterator[Point]:
             for _ in log.take(segment):
                 pass
             if now := log.now:
-                values = vars(now) | log.so_far | {"elapsed_s": now.t_ms / 1000}
+                values = vars(now) | log.flow.so_far | {"elapsed_s": now.t_ms / 1000}
                 if log.stage in ("consolidating", "permeating"):
                     values["volume_change_ml"] = log.volume_change_ml + log.drainage.volume_ml
                 yield Point.of(values)

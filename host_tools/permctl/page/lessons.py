@@ -34,7 +34,7 @@ _OF_STEP = {
     "correct k.",
     "leak": "With the outlet shut, no water should be lost. Any that is has not gone through the soil.",
     "scale": "With no water flowing, the scale should not move. Its drift is taken off the flow.",
-    "bore": "The water that left the standpipe is weighed, which checks the bore that was entered.",
+    "bore": "A known volume of water, against the level's change, checks the bore that was entered.",
     "outflow": "The water that leaves the standpipe is weighed, which checks the bore that was entered.",
     "working out": "The rig fits the readings, corrects them to 20 °C, and checks them against each other.",
 }

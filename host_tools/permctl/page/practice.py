@@ -89,11 +89,16 @@ class PracticeRig(Practice):
         for name, text in asked.items():
             if name == "do":
                 self.work_by_hand(text)
+            elif name == "syringe":
+                self.work_by_hand(name, parse_quantity(text, "volume", "ml", "The syringe's stroke"))
             else:
                 self.work_by_hand(name, parse_quantity(text, "length", "cm", "The height"))
 
     def work_by_hand(self, action: str, height_cm: float | None = None) -> None:
-        """With no height, the kit's funnel is connected where it stands. The automatic rig has only cocks."""
+        """With no height, the kit's funnel is connected where it stands. The rig has only cocks and weir."""
+        if action == "weir":
+            self._actions.put(self._twin.top_up_weir)
+            return
         if action in _COCK_TURNS and not self._twin.spec.is_kit:
             cock, way = action.split()
             self._actions.put(lambda: self._twin.set_cock(cock, float(way == "open")))

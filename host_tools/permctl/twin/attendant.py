@@ -17,6 +17,8 @@ ACTIONS: dict[str, tuple[float, float] | None] = {
     "standpipe": None,
     "beaker": None,
     "tap": None,
+    "weir": None,
+    "syringe": (0, 60),  # in ml
 }
 
 
@@ -49,7 +51,8 @@ class Attendant(Assistant):
         if (span_cm := ACTIONS[action]) and not (
             height_cm is not None and span_cm[0] <= height_cm <= span_cm[1]
         ):
-            raise ValueError(f"{action} needs a height from {span_cm[0]:g} to {span_cm[1]:g} cm")
+            what, unit = ("volume", "ml") if action == "syringe" else ("height", "cm")
+            raise ValueError(f"{action} needs a {what} from {span_cm[0]:g} to {span_cm[1]:g} {unit}")
         if action == "fill" and self._twin.connected == "funnel":
             raise ValueError("connect the standpipe before you fill it")
         if action == "beaker" and not spec.load_cell:
@@ -60,6 +63,9 @@ class Attendant(Assistant):
         hands = self._twin.hands
         while self.busy:
             yield 0.1
+        if action == "weir":
+            self._twin.top_up_weir()
+            return
         if action == "fill" and height_cm < self._twin.ruler_cm():
             steps = hands.draw_off(height_cm)
         elif action == "fill":
@@ -70,6 +76,8 @@ class Attendant(Assistant):
             steps = hands.turn_three_way("standpipe")
         elif action == "beaker":
             steps = hands.lift_beaker()
+        elif action == "syringe":
+            steps = hands.push_syringe(height_cm)
         elif action == "tap":
             steps = hands.turn_tap_up()
         else:

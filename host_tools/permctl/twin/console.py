@@ -24,6 +24,8 @@ KIT_HELP = f"""{_PANEL_HELP}\
   funnel 40    set the funnel to overflow at 40 cm, and turn the three-way cock to it
   standpipe    turn the three-way cock to the standpipe
   beaker       lift the beaker, empty it and put it back
+  syringe 5    push 5 ml into the side port
+  weir         top up the tailwater weir
   tap          turn up the tap that feeds the funnel
   look         read the standpipe's scale, and see how the cocks stand"""
 FLEXWALL_HELP = f"""{_PANEL_HELP}\
