@@ -54,6 +54,7 @@ class App:
 
                 yield from go_on(self.station, number, fault, detail)
                 del go_on
+            self.station.progress = None
         yield from menus.home(self.station, self._run_job)
 
     def _run_bench(self, fault: str) -> Steps[None]:

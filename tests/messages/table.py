@@ -27,21 +27,23 @@ HEADER = SIZE + "Head (cm),Volume (ml),Time (s),Temp (C)\n"
 CONSTANT = HEADER + "20,100,100,20\n20,100,100,20\n"  # k is 0.01 cm/s
 
 FORGETFUL = """
-
-def _measure(run):
+def _forgetful(self):
     from ..control.activities import WAITING, Activity
 
-    yield from run.works.zero()
-    run.rig.outputs.only(*%r)
-    with run.rig.doing(Activity() if "pump" in run.rig.outputs.since_ms else WAITING):
+    rig = self.cell.rig
+    yield from self.cell.plumbing.zero()
+    rig.outputs.only(*%r)
+    with rig.doing(Activity() if "pump" in rig.outputs.since_ms else WAITING):
         while True:
             yield
+
+RigidWall.next_step = _forgetful
 """
 
 
 def forgets(*outputs):
-    """Some guards are there for a mistake in the firmware, so this procedure leaves these outputs on."""
-    return lambda: rigs.firmware_with("permeameter/procedures/measure.py", FORGETFUL % (outputs,))
+    """Some guards are there for a mistake in the firmware, so this step leaves these outputs on."""
+    return lambda: rigs.firmware_with("permeameter/methods/rigid_wall.py", FORGETFUL % (outputs,))
 
 
 def k_keeps_rising(twin):
@@ -179,7 +181,7 @@ FLAGS = {
             "a step in the middle",
             lambda _, gradient: 0.03 if gradient == 1.6 else 0.02,
         ),
-        collections("k rises as gas dissolves", lambda row, _: 0.02 * 1.01**row, squeezes=squeezed(0.04)),
+        collections("k rises as gas dissolves", lambda row, _: 0.02 * 1.01**row, squeezes=squeezed(0.07)),
     ],
     "apparatus_loss": [collections("the plumbing takes 60 %", apparatus={"loss": {"b": 6}})],
     "cell_too_small": [collections("12 mm grains", specimen={"max_grain_mm": 12})],
@@ -192,13 +194,19 @@ FLAGS = {
     "pore_pressure": [collections("7 kPa under 24 cm", specimen={"load_kpa": 7})],
     "flows_differ": [collections("a fifth is lost", each={"outflow_ml": 8}, heads_cm=[10] * 3)],
     "impossible_density": [collections("4 g/cm3", specimen=SOLIDS | {"dry_mass_g": 2000})],
-    "unlikely_density": [collections("0.16 g/cm3", specimen=SOLIDS | {"dry_mass_g": 80})],
+    "unlikely_density": [
+        collections("0.16 g/cm3", specimen=SOLIDS | {"dry_mass_g": 80}),
+        collections("a sand with a void ratio of 2.8", specimen=SOLIDS | {"dry_mass_g": 350}),
+    ],
     "unsaturated": [
         rig(SAND, sr=0.85),
         collections("a squeeze finds 20 % gas", specimen=SOLIDS, squeezes=squeezed(0.2)),
         collections("160 g of water in the pores", specimen=SOLIDS | {"wet_mass_after_g": 960}),
     ],
-    "standpipe_wrong": [rig(SILT, true_standpipe_cm=0.5), rig(SILT, true_standpipe_cm=0.3, entries=FLUSH)],
+    "standpipe_wrong": [
+        rig(SILT, true_standpipe_cm=0.5),
+        rig(SILT, true_standpipe_cm=0.3, rig="kit", **SLOW),
+    ],
     "impossible_saturation": [collections("300 g of water", specimen=SOLIDS | {"wet_mass_after_g": 1100})],
     "imprecise": [collections("noisy readings", each={"u_fit": 0.15})],
     "scale_drift": [rig(SAND, ("scale_drift", 30))],
@@ -266,7 +274,7 @@ FAULTS = {
         rig(SAND, script=standpipe_fills_in_place_of_the_funnel),
     ],
     "no_fill": [
-        rig(SILT, ("pump_dead", 100)),
+        rig(SILT, ("pump_dead", 20)),
         rig(SAND, script=at_start("fill_valve_stuck_shut")),
         rig(SAND, script=when("Collecting 5", "fill_valve_stuck_shut")),
         rig(SILT, script=air_is_not_applied, entries={"air_kpa": 10}),
@@ -304,8 +312,12 @@ NOTES = {
     "high_gradient": [collections("a sand at a gradient of 2.4")],
     "flush_skipped": [rig(FINE_SILT, entries=FLUSH, harmless=True, **SLOW)],
     "saturation_unknown": [left_alone(SILT, "SHUT THE TOP")],
-    "squeeze_unconfirmed": [rig(SAND, script=cock_is_left_open, sr=0.85, first_release_calibration=True)],
+    "squeeze_unconfirmed": [rig(SAND, script=cock_is_left_open, first_release_calibration=True)],
     "saturation_unproved": [collections("a rough squeeze", specimen=SOLIDS, squeezes=squeezed(0.06, 0.02))],
+    "soft_or_gas": [collections("a squeeze finds 20 % gas", specimen=SOLIDS, squeezes=squeezed(0.2))],
+    "bore_unchecked": [rig(SILT, funnel_cm=60, harmless=True)],
+    "ruler_off": [rig(SAND, "ruler_zero_off", rig="kit", harmless=True, **SLOW)],
+    "resumed": [rig(4e-6, ("crash", 1500), harmless=True, **SLOW)],
     "leak_unchecked": [
         falls("a rough leak check", leak_per_s=0, u_leak_per_s=1e-3, seep_per_s=0, u_seep_per_s=1e-7)
     ],
@@ -328,7 +340,7 @@ NOTES = {
     "display_dead": [rig(SAND, ("display_dead", 23), harmless=True)],
     "series_dropped": [rig(SAND, "flash_full", harmless=True)],
     "wider_standpipe": [rig(3.6e-3, method="falling", harmless=True)],
-    "thinner_standpipe": [rig(4.8e-6, standpipe_cm=2, within_s=48 * 3600)],
+    "thinner_standpipe": [rig(2e-6, standpipe_cm=1.3, within_s=48 * 3600)],
     "raise_funnel": [left_alone(SAND, "MOVE THE FUNNEL", entries={"top_head_cm": 80})],
 }
 

@@ -12,7 +12,8 @@ TICKS_WRAP_MS = 2**30
 # Three days at ten samples a minute, long after power-up, on a level that falls by a fifth.
 LONG_FALL = """
 from math import exp
-from permeameter.soil import readings, series
+from permeameter.analysis import readings
+from permeameter.soil import series
 blocks = series.Blocks()
 for t_s in range(0, 72 * 3600, 6):
     blocks.add(10**9 + 1000 * t_s, round(1.2e6 * exp(-t_s / 1.2e6)), 0, 20_000)
@@ -25,12 +26,12 @@ def test_a_72_hour_series_in_32_bit_floats():
     with Twin(RigSpec(float32=True), sources | {"main.py": LONG_FALL}) as twin:
         assert twin.advance(600, lambda: twin.board.state == "repl")
         assert not twin.board.tracebacks
-        assert twin.board.modules["permeameter.soil.readings"].rate_found == pytest.approx(
+        assert twin.board.modules["permeameter.analysis.readings"].rate_found == pytest.approx(
             1 / 1.2e6, rel=2e-4
         )
 
 
-@pytest.mark.parametrize(("k", "wrap_s"), [(0.1, 360), (5e-4, 360), (3e-6, 4000)])
+@pytest.mark.parametrize(("k", "wrap_s"), [(0.1, 400), (5e-4, 500), (3e-6, 4000)])
 def test_a_whole_test_in_32_bit_floats_across_the_tick_wrap(k, wrap_s):
     outcome = rigs.run(
         rigs.plan(k, float32=True, start_ticks_ms=TICKS_WRAP_MS - 1000 * wrap_s, entries=QUICK)

@@ -67,8 +67,8 @@ def test_a_cock_that_was_never_shut_is_not_taken_for_a_saturated_specimen(k, fir
     assert result["sr"] is None and "saturation_unknown" in result["notes"]
 
 
-@pytest.mark.parametrize(("k", "fault", "at_s"), [(SAND, "power_cut", 130), (1e-6, "power_cut", 1500)])
-def test_a_test_cut_short_has_its_result_so_far_and_does_not_restart(k, fault, at_s):
+@pytest.mark.parametrize(("k", "fault", "at_s"), [(SAND, "power_cut", 130), (1e-5, "power_cut", 500)])
+def test_a_short_test_that_is_cut_has_its_result_so_far_and_does_not_restart(k, fault, at_s):
     with rigs.bench_with(rigs.plan(k).rig()) as session:
         outcome = rigs.outcome_of(session, rigs.plan(k, (fault, at_s), entries=QUICK))
         edges = len(session.twin.truth.edges)

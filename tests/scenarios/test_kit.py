@@ -55,7 +55,7 @@ def test_with_no_load_cell_a_fine_sand_gets_a_falling_head():
 def test_an_unsaturated_sand_is_flagged():
     result = run(3e-2, sr=0.85).result
     assert "unsaturated" in result["flags"]
-    assert result["sr"] == pytest.approx(result["truth"]["sr"], abs=0.03)
+    assert 0 < result["truth"]["sr"] - result["sr_at_least"] < 0.05
 
 
 @pytest.mark.parametrize(

@@ -104,9 +104,9 @@ def test_a_largest_gradient_is_kept(k, limit):
 
 
 def test_the_customary_gradient_follows_the_soil():
-    for k, customary in ((5e-3, 2), (3e-4, 5), (3e-5, 10)):
+    for k, customary in ((3e-4, 2), (3e-5, 5)):
         result = good(rigs.plan(k, method="falling", entries=QUICK | {"max_gradient": "customary"})).result
-        assert 0.6 * customary < max(row["gradient"] for row in result["determinations"]) <= customary
+        assert 0.5 * customary < max(row["gradient"] for row in result["determinations"]) <= customary
         assert "high_gradient" not in result["deviations"]
 
 

@@ -71,14 +71,12 @@ def test_an_earlier_result_is_shown_in_the_chosen_units_and_reference():
     assert float(number) == pytest.approx(1e-6 / 1.301, rel=0.025)
 
 
-def test_the_time_left_is_about_right():
-    statuses = []
-    with rigs.bench_with(RigSpec()) as session:
-        session.on_status = statuses.append
-        result = session.test(rigs.plan(3e-2))
-    told = [status for status in statuses if status["stage"] == "measuring"]
-    assert len(told) > 8
-    assert all(abs(status["elapsed_s"] + status["left_s"] - result["total_s"]) < 40 for status in told)
+@pytest.mark.parametrize(("k", "rig"), [(3e-2, "full"), (5e-4, "full"), (3e-6, "full"), (1e-5, "kit")])
+def test_the_time_left_is_within_a_factor_of_two_or_is_not_given(k, rig):
+    time_left = rigs.TimeLeft()
+    rigs.run(rigs.plan(k, rig=rig), time_left)
+    wrong, unknown = time_left.shares()
+    assert wrong < 0.1 and unknown < 0.7
 
 
 def test_every_message_and_label_fits_and_can_be_drawn():
@@ -90,9 +88,11 @@ def test_every_message_and_label_fits_and_can_be_drawn():
 
 
 @pytest.mark.parametrize(
-    ("buzzer", "fault", "calls", "verdict"), [("on", (), 4, 1), ("on", ("temp_85",), 4, 5), ("off", (), 0, 0)]
+    ("buzzer", "fault", "calls", "verdict"), [("on", (), 6, 1), ("on", ("temp_85",), 6, 5), ("off", (), 0, 0)]
 )
-def test_the_buzzer_calls_for_each_cock_and_tells_a_good_result_from_any_other(buzzer, fault, calls, verdict):
+def test_the_buzzer_calls_for_each_request_and_tells_a_good_result_from_any_other(
+    buzzer, fault, calls, verdict
+):
     heard = []
 
     def listen(twin):

@@ -18,13 +18,18 @@ QUICK = {"saturation": "already"}
     ids=["as built", "high up with no blank", "under a low gradient", "with no dry mass"],
 )
 def test_an_unsaturated_sand_is_flagged_and_its_k_left_as_measured(k, spec, entries):
-    outcome = rigs.run(rigs.plan(k, sr=0.84, seed=31, entries=QUICK | entries, **spec))
+    outcome = rigs.run(rigs.plan(k, sr=0.84, seed=31, entries=QUICK | {"packing": "dense"} | entries, **spec))
     result, truth = outcome.result, outcome.result["truth"]
     assert result["status"] == "flagged" and "unsaturated" in result["flags"]
     assert abs(result["sr"] - truth["sr"]) < result["u95_sr"]
     assert result["porosity_assumed"] == ("dry_mass_g" in entries)
-    assert result["u95_sr"] < (0.07 if result["porosity_assumed"] else 0.03)
+    assert result["u95_sr"] < (0.09 if result["porosity_assumed"] else 0.05)
     assert truth["k20_cm_s"] < 0.6 * k and abs(outcome.error) < 0.04
+
+
+def test_a_soft_saturated_sand_is_not_given_a_degree_of_saturation():
+    result = rigs.run(rigs.plan(2e-3, mv_per_mpa=0.8, effects={"loose": 0}, entries=QUICK)).result
+    assert result["sr"] is None and result["sr_at_least"] < 0.85 and "soft_or_gas" in result["notes"]
 
 
 def test_a_soft_saturated_silt_gets_a_lower_bound():

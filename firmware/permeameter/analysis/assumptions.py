@@ -97,6 +97,6 @@ CLOGGED = 0.8  # of the best flow in a flush, which saturating only ever raises;
 WIDEST = 0.08  # the interval of a Good result; 0.05 to 0.1
 LINER_CM_S, WIDEST_FOR_A_LINER = 1e-6, 0.15  # three days are too short to do better below that k
 WIDEST_BY_HAND = 0.35  # and a rig's standard uncertainty beyond which it gives only a bound
-WIDEST_SR = 0.04  # beyond this half-width only a bound is given; 0.03 to 0.1
+WIDEST_SR = 0.05  # beyond this half-width only a bound is given; 0.03 to 0.1
 WIDEST_STORAGE = 0.2  # beyond this standard uncertainty no m_v is given; 0.1 to 0.3
 SLOWEST_PER_S = 1e-7  # a fall of a centimetre a day, under a metre

@@ -29,7 +29,7 @@ class Collections:
     def __init__(self, seen: "Analysis") -> None:
         self._seen = seen
         self.conductance = max(seen.conductance, 1e-9)  # the soil's alone
-        self._feed_c = 0.0  # the feed's loss, in cm for each (ml/s)^2
+        self.feed_c = 0.0  # the feed's loss, in cm for each (ml/s)^2
         self.level_cm = self.floor_cm = 0.0  # of the funnel's water, and of its bottom
         self.levels_cm: dict[int, float] = {}  # as they were really set, by stage
         self.stage: int | None = None  # at which the funnel stands
@@ -41,11 +41,11 @@ class Collections:
 
     def flow_ml_s(self, level_cm: float) -> float:
         loss = self._seen.apparatus["loss"]
-        b, c = loss["b"] + 1 / self.conductance, loss["c"] + self._feed_c
+        b, c = loss["b"] + 1 / self.conductance, loss["c"] + self.feed_c
         return 2 * level_cm / (b + sqrt(b * b + 4 * c * level_cm))
 
     def level_for_cm(self, flow_ml_s: float) -> float:
-        lost_cm = loss_cm(self._seen.apparatus, flow_ml_s) + self._feed_c * flow_ml_s**2
+        lost_cm = loss_cm(self._seen.apparatus, flow_ml_s) + self.feed_c * flow_ml_s**2
         return flow_ml_s / self.conductance + lost_cm
 
     def _learn(self, head_cm: float, flow_ml_s: float) -> None:
@@ -55,7 +55,7 @@ class Collections:
         )
         seen.conductance = flow_ml_s / head_cm
         if flow_ml_s > 3 and not seen.is_kit:  # part of that loss is viscous, so this errs towards less flow
-            self._feed_c = 0.7 * max(0, self.level_cm - head_cm) / flow_ml_s**2
+            self.feed_c = 0.7 * max(0, self.level_cm - head_cm) / flow_ml_s**2
 
     def take(self, use: str, segment: Json, rows: list[SeriesRow]) -> None:
         step = segment["step"]

@@ -103,7 +103,11 @@ class Falls:
         margin_cm = GATE_MARGIN_CM + _GATE_EARLY_CM + 2 * _GATE_LATE_S * self.rate_per_s * head_cm
         for is_wet, gate_cm in zip(wet or (), self.gates_cm):
             self._wrong_gates += abs(head_cm - gate_cm) > margin_cm and is_wet != (head_cm > gate_cm)
-        if self._wrong_gates > 1:
+        if (
+            self._wrong_gates > 1
+            and not self.seen.specimen["air_kpa"]
+            and self.seen.settings["falls_in"] != "cell"
+        ):
             self.seen.note("gate_stuck")
 
     def _offset(self, opened: SeriesRow, rows: Sequence[SeriesRow], first: int) -> tuple[float, float, float]:
@@ -131,7 +135,7 @@ class Falls:
         opened = [rest["t_ms"] + round(1000 * assumed.middle(assumed.VALVE_S)), rest["head_um"]] + rows[0][2:]
         self._releases.append(self._offset(opened, rows, 2 * len(rows) // 5))
         if len(self._releases) == 2:
-            (low_cm, low_offset_cm, u_low_cm), (high_cm, high_offset_cm, u_high_cm) = self._releases
+            (low_cm, low_offset_cm, u_low_cm), (high_cm, high_offset_cm, u_high_cm) = sorted(self._releases)
             apart_cm, self._releases = max(high_cm - low_cm, 2), []
             u_valve = self.rate_per_s * assumed.doubt(assumed.VALVE_S)
             self._store(

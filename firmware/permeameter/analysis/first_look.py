@@ -2,7 +2,7 @@
 
 from math import log
 
-from ..hints import TYPE_CHECKING, Json, SeriesRow, Squeeze
+from ..hints import TYPE_CHECKING, Checks, Json, SeriesRow, Squeeze
 from ..soil.fit import Line, mean, rss
 from ..soil.series import HEAD_UM, T_MS
 from ..soil.water import nearest_r_t
@@ -62,6 +62,7 @@ class FirstLook:
         self.opened: SeriesRow | None = None  # the level at rest, as the probe began
         self.probe_rows: list[SeriesRow] = []
         self._restrictor: tuple[float, float, float] | None = None  # its flow, the doubt in that, its head
+        self._bore: tuple[float, float, bool] | None = None  # its area, the doubt, if the cell was cut off
 
     def restart(self) -> None:
         self.is_squeezing = False
@@ -99,7 +100,7 @@ class FirstLook:
         if "pushed_ml" in segment:
             rise_cm = _cm(rows[-1]) - _cm(rows[0])
             if rise_cm * seen.area_cm2 > segment["pushed_ml"] / 8:  # else nothing was pushed
-                self._compare_bore(segment["pushed_ml"] / rise_cm, assumed.U_SYRINGE)
+                self._bore = segment["pushed_ml"] / rise_cm, assumed.U_SYRINGE, True
         elif segment.get("into_funnel") and len(rows) >= MIN_ROWS:
             rows = rows[len(rows) // 5 :]
             line = Line([(row[T_MS] - rows[0][T_MS]) / 1000 for row in rows], [_cm(row) for row in rows])
@@ -114,21 +115,24 @@ class FirstLook:
             (after["t_ms"] - before["t_ms"]) / 1000,
             (after["head_um"] - before["head_um"]) / 1e4,
         )
-        if not self._restrictor or "bore_share" in seen.checks or rise_cm < 1 or seconds <= 0:
+        if not self._restrictor or self._bore or rise_cm < 1 or seconds <= 0:
             return
         flow_ml_s, u_flow, head_cm = self._restrictor
         higher_cm = (after["head_um"] + before["head_um"]) / 2e4 - head_cm
         slowing = (higher_cm / assumed.PUMP_SPARE_CM[1], higher_cm / assumed.PUMP_SPARE_CM[0])
         u_time = assumed.doubt(assumed.VALVE_S) / seconds
-        u_taken = 0 if is_cut_off else seen.most_storage_ml_cm() / seen.area_cm2 / 2
         area_cm2 = flow_ml_s * (1 - assumed.middle(slowing)) * seconds / rise_cm
-        self._compare_bore(area_cm2, rss(u_flow, assumed.doubt(slowing), u_time, u_taken))
+        self._bore = area_cm2, rss(u_flow, assumed.doubt(slowing), u_time), is_cut_off
 
-    def _compare_bore(self, area_cm2: float, u_share: float) -> None:
-        seen, lines = self._seen, assumed.LINES_ML_CM
-        if u_share < assumed.WIDEST:
-            seen.checks["bore_share"] = round((area_cm2 - assumed.middle(lines)) / seen.area_cm2, 4)
-            seen.checks["u_bore_share"] = round(rss(u_share, assumed.doubt(lines) / seen.area_cm2), 4)
+    def bore_checks(self) -> Checks:
+        """Unless the cell was cut off, the specimen may have taken any part of its storage meanwhile."""
+        if not self._bore:
+            return {}
+        seen, lines, (area_cm2, u_share, is_cut_off) = self._seen, assumed.LINES_ML_CM, self._bore
+        taken = (0, 0 if is_cut_off else seen.most_storage_ml_cm())
+        area_cm2 = max(area_cm2 - assumed.middle(lines) - assumed.middle(taken), area_cm2 / 2)
+        u_share = rss(u_share, assumed.doubt(lines) / area_cm2, assumed.doubt(taken) / area_cm2)
+        return {"bore_share": round(area_cm2 / seen.area_cm2, 4), "u_bore_share": round(u_share, 4)}
 
     def _squeeze(self, when: str, segment: Json, rows: list[SeriesRow]) -> None:
         """Its rows: the head in the cell, that head once the cell is cut off, and the raised level twice."""

@@ -212,6 +212,7 @@ class Analysis(Setup):
         notes, checks, measuring_ms = self.notes[:], self.checks.copy(), self.measuring_ms
         faults = self.faults + ([self.fault, "interrupted"] if self.fault not in self.faults + [""] else [])
         prepared = "flush" if self.has("flush") else "soak" if self.soaked_ms else "none"
+        checks.update(self.first.bore_checks())
         if measuring_ms is not None:
             if self.settings["saturation"] == "flush" and prepared != "flush":
                 notes.append("flush_skipped")
@@ -219,7 +220,7 @@ class Analysis(Setup):
                 notes.append("saturation_unknown")
             if (
                 self.method == "falling_head"
-                and "bore_share" not in checks
+                and checks.get("u_bore_share", 1) > assumed.WIDEST
                 and self.settings["falls_in"] != "cell"
             ):
                 notes.append("bore_unchecked")

@@ -17,6 +17,7 @@ _PROOF_G = 150
 _DRAIN_ML_S = 100
 _WEIR_FILL_CM = 0.6  # of the funnel: what a weir's pool may lose in a fortnight
 _WEIR_FILL_S = (35, 70)  # for as much to go straight over the weir; and the longest for the funnel
+_TRICKLE_S = 4
 _IN_THE_HOSE_CM_S = 0.12  # the restrictor cannot raise the funnel so fast
 _MOST_RISE_CM = 15  # on the way to the funnel; more would load the specimen
 
@@ -32,7 +33,7 @@ class Valves(Plumbing):
         super().__init__(rig, person)
         self.has_inlet_valve = rig.config.settings["inlet_valve"] == "yes"
         self._is_in_cell = rig.config.settings["falls_in"] == "cell"
-        self._drain_is_proven = False
+        self._drain_is_proven = self._can_trickle = False
 
     @property
     def can_weigh(self) -> bool:
@@ -79,12 +80,20 @@ class Valves(Plumbing):
                 looked_ms, looked_cm = rig.now_ms, head.smoothed_cm
             yield
         rig.outputs.only(leaving="feed")
+        self._can_trickle = True
         return into_funnel
 
     def zero(self) -> Steps[None]:
-        if self._is_in_cell:
-            yield from water.empty(self.rig)
-            yield from self.rig.wait(_WIDE_CELL_S)
+        rig = self.rig
+        yield from water.empty(rig)
+        if self._can_trickle:  # a dump overshoots, and draws the weir's pool a millimetre below its rim
+            yield from water.start_pump(rig)
+            rig.outputs.set("standpipe", True)
+            began_ms, from_cm = rig.now_ms, rig.head.smoothed_cm
+            while rig.seconds_since(began_ms) < _TRICKLE_S and rig.head.smoothed_cm < from_cm + _MOST_RISE_CM:
+                yield
+            rig.outputs.only("dump", "drain", leaving="feed")
+        yield from rig.wait(_WIDE_CELL_S * self._is_in_cell)
         yield from water.zero(self.rig)
 
     def empty(self) -> Steps[None]:

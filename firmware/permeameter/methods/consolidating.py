@@ -159,6 +159,8 @@ class SlowFalls(FallingHead):
 
     def left_s(self) -> float | None:
         slow, stretch = self._slow, self.seen.stretch
+        if not self.can_refill:  # then a trial may end at any time, as its share of the one filling runs out
+            return None
         if slow.is_steady:
             return self.trials_s()
         transient = slow.transient

@@ -130,7 +130,8 @@ class ConstantHead:
             return settings["collect_s"] if settings["end_by"] == "time" else 3 * _LONGEST_S
         flows_ml_s = [self._flow_ml_s(stage) for stage in range(3)]
         if max(flows_ml_s) < WEIGHABLE_ML_S or max(self._seen.plan["levels_cm"]) < 8:  # little to go by
-            return max(_AUTO_S[0], min(_LONGEST_S, _LOW_HEAD_G / min(flows_ml_s)))
+            low_head_g = _LOW_HEAD_G * (2 if max(self._seen.plan["levels_cm"]) < 8 and is_trial else 1)
+            return max(_AUTO_S[0], min(_LONGEST_S, low_head_g / min(flows_ml_s)))
         return max(_AUTO_S[0], min(_AUTO_S[1], _AUTO_G / max(flows_ml_s)))
 
     def last_check(self) -> "Step | None":

@@ -245,13 +245,18 @@ class QuickFalls(FallingHead):
             stored = falls.share * falls.area_cm2
             if count and stored < 1.3 * allowed:
                 return None
-            return cell.plan(pair=count, storage_ml_cm=1.5 * stored if count else allowed)
-        first_cm = max(second_cm / 2, second_cm - 12)
-        if count % 2 == 0 and seen.is_open and seen.head_cm > first_cm and seen.last.get("use") != "lower":
-            return self.wait(10 / falls.rate_per_s, first_cm, "lower")
+            # The level can only come down through the soil, so one that is high already is used first.
+            pair_cm = [second_cm / 2, second_cm][:: -1 if seen.head_cm > 0.75 * second_cm else 1]
+            return cell.plan(
+                pair=count, pair_cm=pair_cm, storage_ml_cm=round(1.5 * stored if count else allowed, 5)
+            )
+        head_cm = seen.plan["pair_cm"][count % 2]
+        most_cm = max(head_cm, second_cm - 12)
+        if head_cm < second_cm and seen.is_open and seen.head_cm > most_cm and seen.last["use"] != "lower":
+            return self.wait(10 / falls.rate_per_s, most_cm, "lower")
         transient_s = water.RING_S + _SETTLING * time_constant_s(allowed, seen.conductance)
         rest_s, seconds = heads.rest_s(allowed, seen.conductance), transient_s + max(6, 1.5 * transient_s)
-        return level.release(cell, second_cm if count % 2 else second_cm / 2, rest_s, seconds)
+        return level.release(cell, head_cm, rest_s, seconds)
 
     def left_s(self) -> float | None:
         seen, plan = self.seen, self.seen.plan

@@ -13,6 +13,7 @@ _MADE_HEADWAY_MS = 600_000  # so much logged since a restart shows that the step
 def go_on(station: Station, number: int, fault: str, detail: str) -> Steps[None]:
     journal = station.journal
     station.panel.screen.show(["RESTARTED", "Reading the test's", "log. Please wait."])
+    station.progress = lambda: {"state": "running", "phase": "Reading the log", "test": number}
     start = cast(SoilTest, dict(journal.read_test(number, ("start",))).get("start"))
     stored = len([kind for kind, _ in journal.read_test(number, ("reading",))])
     count, t_ms, restarts, has_ended = yield from _survey(station, number)

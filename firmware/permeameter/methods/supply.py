@@ -6,7 +6,7 @@ from ..analysis.log import Analysis
 from ..control import water
 from ..control.fault import Fault
 from ..control.funnel import LEAST_DEPTH_CM, MOST_DEPTH_CM
-from ..control.regulator import MOST_FLOW_ML_S
+from ..control.regulator import FUNNEL_CM2, MOST_FLOW_ML_S
 from ..control.rig import TOP_HEAD_CM
 from ..hints import Step
 from ..steps import flow, level, prepare
@@ -22,6 +22,7 @@ _LOSS_SHARE = 0.3  # the most head that the plumbing should take, beside the soi
 _SURGE_CM_PER_ML_S = 0.8  # how far the standpipe overshoots as a flow is stopped, by the water's inertia
 _SURGES_ABOVE_CM = 100  # dumping from a higher funnel would throw water out of the standpipe
 _MOST_FEED_C = 0.02  # cm for each (ml/s)^2: four velocity heads in the 6.4 mm bore of a pinch valve
+_UNFED_S = 6  # from the outlet opening until the pump keeps up
 _STRAY_CM = 0.7
 _PATIENCE_S, _ASKS = 300, 2
 
@@ -82,7 +83,9 @@ class Supply:
         least_cm = floor_cm + _SHALLOWEST_CM
         if self.most_cm() < least_cm + 0.3 and now.flow_ml_s(least_cm) < 0.9 * MOST_FLOW_ML_S:
             raise Fault("head_limit")
-        top_cm = min(self.most_cm(), floor_cm + MOST_DEPTH_CM)
+        # If the flow grows, so does the feed's loss, and the level that is held rises by as much.
+        spare_cm = min(now.feed_c * now.flow_ml_s(floor_cm + MOST_DEPTH_CM) ** 2, MOST_DEPTH_CM / 4)
+        top_cm = min(self.most_cm(), floor_cm + MOST_DEPTH_CM - spare_cm)
         if not seen.settings["top_head_cm"]:
             usual_cm = max(_LEAST_TOP_CM, heads.customary_cm(seen, now.conductance))
             if floor_cm + _LEAST_TOP_CM / 2 < usual_cm and now.flow_ml_s(usual_cm) > self._weighable_ml_s:
@@ -94,6 +97,7 @@ class Supply:
                 top_cm = min(top_cm, now.level_for_cm(max(flow_ml_s, least_ml_s)))
         top_cm = max(top_cm, least_cm + 0.3)
         depth_cm = LEAST_DEPTH_CM * water.slowness(self._cell.rig)  # a wide standpipe's swing could empty it
+        depth_cm += now.flow_ml_s(least_cm) * _UNFED_S / FUNNEL_CM2
         shallow_cm = floor_cm + (
             min(depth_cm, top_cm / 3) if top_cm > _LEAST_TOP_CM / 1.5 else _SHALLOWEST_CM
         )

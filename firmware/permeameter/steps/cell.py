@@ -89,7 +89,7 @@ class Cell:
         taps = ["tap%d_um" % (i + 1) for i in range(len(taken[0]) - 4 if taken else 0)]
         segment["channels"] = " ".join(["t_ms head_um"] + ["mass_mg"] * has_mass + ["temp_mc"] + taps)
         segment["rows"] = pack(taken if has_mass else [row[:MASS_MG] + row[MASS_MG + 1 :] for row in taken])
-        if self.plumbing.has_pump and step == "fall":
+        if self.plumbing.has_pump and (step == "fall" or "settled" in segment):
             segment["end"]["wet"] = [int(self.rig.is_wet(gate)) for gate in range(3)]
         return segment
 

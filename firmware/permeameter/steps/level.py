@@ -188,8 +188,8 @@ def ask(cell: Cell, title: str, text: str, patience_s: int, use: str, shuts: boo
     def steps() -> Steps[Json]:
         if shuts:
             cell.rig.outputs.only()
-        with cell.rig.doing(following(patience_s)):
-            is_answered = yield from cell.plumbing.person.ask(title, text, patience_s)
+        is_answered = yield from cell.plumbing.person.ask(title, text, patience_s)
+        yield from cell.rig.wait(water.READ_S)  # for the head that follows from it
         return {"answered": is_answered}
 
     asked = {"use": use, "asked": title, "unfinished": not shuts}
