@@ -3,7 +3,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 STUBS := micropython-rp2-rpi-pico-stubs==1.29.0.post1
 KICAD_PYTHON ?= /usr/bin/python3
-BENCHES ?= accuracy in_use resume effects saturation kit verdicts scale_noise faults soak flash archive damage sheets flexible_wall calibration page guards job
+BENCHES ?= accuracy in_use resume effects saturation kit verdicts scale_noise faults soak flash archive damage sheets flexible_wall flexwall_board calibration page guards job
 
 .PHONY: setup dev demo lint test bench flash uf2 test-board diagrams pcb screens
 

@@ -110,12 +110,14 @@ class Log:
         return self.ask("bias", inflow_kpa=304, outflow_kpa=296)
 
     def permeate(self, hours, k_cm_s=1e-7, leak_ml_s=0.0, until=lambda log: False):
-        """`leak_ml_s` leaves the inflow line."""
+        """k goes as the effective stress to the power -0.6. `leak_ml_s` leaves the inflow line."""
 
         def flow(seconds):
             for _ in range(20):
                 head_cm = (self.inflow_kpa - self.outflow_kpa) / KPA_PER_CM + self.inflow_cm - self.outflow_cm
-                ml = k_cm_s * pi * DIAMETER_CM**2 / 4 * head_cm / LENGTH_CM * seconds / 20
+                swing = head_cm * KPA_PER_CM / 2 / 35
+                bowing = ((1 + swing) ** 0.4 - (1 - swing) ** 0.4) / (0.8 * swing)
+                ml = bowing * k_cm_s * pi * DIAMETER_CM**2 / 4 * head_cm / LENGTH_CM * seconds / 20
                 crept_ml = self._creep(seconds) / 40
                 self.inflow_cm -= (ml + leak_ml_s * seconds / 20 - crept_ml) / TUBE_CM2
                 self.outflow_cm += (ml + crept_ml) / TUBE_CM2

@@ -12,12 +12,15 @@ import time
 from pathlib import Path
 
 from permctl.archive import Archive
+from permctl.link import Client, pull
 from permctl.twin import RigSpec
 from permctl.twin.faults import Timed
-from permctl.twin.flexwall.session import FlexSession
+from permctl.twin.flexwall.person import Person
+from permctl.twin.flexwall.session import FlexSession, enter, operate
 from permctl.twin.flexwall.twin import FlexTwin
 from permctl.twin.plan import Plan
 from tests.bench.sweep import each, log_uniform, percentile, report, share
+from tests.power_cuts import records_on
 
 HOUR_S, DAY_S = 3600, 86_400
 FINISH_S = {1e-7: 8 * HOUR_S, 1e-8: 3 * DAY_S, 1e-9: 14 * DAY_S}
@@ -133,8 +136,32 @@ def faults(seeds):
     report("  cause not named", f"{100 * unnamed:.1f} %", "5 %", unnamed <= 0.05)
 
 
+def four_cells(seeds):
+    """Clays so tight that none finishes early. The cable is out from the last Start until the pull."""
+    spec = spec_of(1e-9, seeds[0], cells_k20_cm_s=(1e-9, 2e-9, 5e-9, 1e-8), start_hour=9)
+    plan = Plan(spec, {}, [Timed("power_cut", 9 * DAY_S, 3600, from_start=True)])
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Archive(Path(folder)) as archive,
+        FlexTwin(plan.rig()) as twin,
+    ):
+        twin.advance(2)
+        with Client(twin.open_port(timeout=0.5)) as client:
+            enter(client, plan)
+        twin.spawn(operate(twin, plan, Person(twin)))
+        twin.advance(14 * DAY_S)
+        with Client(twin.open_port(timeout=0.5)) as client:
+            for cell in twin.cells:
+                client.stop(cell)
+            twin.advance(30)
+            tests = [archive.get(name).test for name in pull(client, archive)]
+        stored_kb = sum(len(record.line) + 1 for record in records_on(twin)) / 1000
+    whole = sum("log" in test and "records_lost" not in test["faults"] for test in tests)
+    report("Four cells for 14 days: whole logs", f"{whole}, in {stored_kb:.0f} kB", "4", whole == 4)
+
+
 if __name__ == "__main__":
-    parts = {"accuracy": (accuracy, 90), "faults": (faults, 200)}
+    parts = {"accuracy": (accuracy, 90), "faults": (faults, 200), "cells": (four_cells, 1)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     parser.add_argument("--rigs", type=int)

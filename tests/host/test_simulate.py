@@ -69,12 +69,12 @@ def test_bad_input_gets_one_message(capsys, words, cause):
     assert not out and cause in err and err.count("\n") == 1
 
 
-def test_the_demo_shows_the_panel_and_both_results(capsys):
+def test_the_demo_shows_the_panel_and_each_result(capsys):
     assert main(["demo"]) == 0
     out = capsys.readouterr().out
     assert out.count("GOOD") == 2 and "Collecting" in out
     errors = re.findall(r"True k20 .* \(([-+][\d.]+) %\)", out)
-    assert len(errors) == 2 and all(abs(float(error)) < 3 for error in errors)
+    assert len(errors) == 3 and all(abs(float(error)) < 3 for error in errors)
 
 
 def test_other_commands_use_the_twin_as_a_board(capsys):

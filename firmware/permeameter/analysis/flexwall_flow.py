@@ -1,56 +1,29 @@
 """Permeation in a flexible-wall test: its intervals, and whether more waiting would still improve k."""
 
 from array import array
-from math import exp, pi, sqrt
+from math import pi, sqrt
 
-from ..hints import Determination, Json, Reading, Result, Sequence
+from ..hints import Budget, Determination, Json, Reading, Result, Sequence
 from ..soil.fit import rss
 from ..soil.flexible_criteria import change, k_of
+from ..soil.flexible_wall import EVEN
 from ..soil.water import CM_PER_KPA
 from . import flexwall_assumptions as assume
+from .flexwall_soil import POWER, Storage
 
 DAY_S = 86400
-_MOST_BINS = 10
+_MOST_BINS = 20
 # A bin's seconds and volumes, then integrals over time, and its first and last head.
 _SECONDS, _IN, _OUT, _HELD, _SQUEEZED, _MIDDLE, _HEAD, _TEMP, _PORE, _CELL, _FIRST, _LAST = range(12)
-# Terzaghi's series for the head and for the effective stress. Each has its first term, and the rest as one:
-# the share of the specimen's storage, and how many times faster than its time constant it settles.
-_TERMS = ((0.0507, 4), (0.0327, 31), (0.811, 1), (0.189, 16))
-
-
-class Storage:
-    """The water that the specimen holds, as it lags behind every step and wander of the regulators."""
-
-    def __init__(
-        self, ml_per_cm: float, tau_s: float, stress_kpa: float, creep_ml: float, age_s: float
-    ) -> None:
-        """All from consolidation, which began `age_s` before permeation."""
-        self.ml_per_cm, self.tau_s, self._creep_ml, self._age_s = ml_per_cm, tau_s, creep_ml, age_s
-        self.conductance = ml_per_cm / (pi * pi * tau_s) if tau_s else 0
-        self._felt_cm = [0, 0, stress_kpa * CM_PER_KPA, stress_kpa * CM_PER_KPA]
-
-    def follow(self, seconds: float, head_cm: float, stress_kpa: float) -> list[float]:
-        """What this adds meanwhile to the mean of the two flows, and to the outflow less the inflow."""
-        ml = [0.0, 0.0]
-        for i, (share, speed) in enumerate(_TERMS if self.tau_s else ()):
-            behind_cm = (head_cm if i < 2 else stress_kpa * CM_PER_KPA) - self._felt_cm[i]
-            moved_cm = behind_cm * (1 - exp(-min(30, speed * seconds / self.tau_s)))
-            self._felt_cm[i] += moved_cm
-            ml[i // 2] += share * self.ml_per_cm * moved_cm
-        return ml
-
-    def crept_ml(self, row: Reading) -> float:
-        """At most."""
-        return self._creep_ml * row["time_s"] / (self._age_s + row["at_s"])
 
 
 class Flow:
     """Bins of equal length, which merge in pairs as time passes. They come to span whole days."""
 
-    def __init__(self, storage: Storage) -> None:
-        self._storage = storage
+    def __init__(self, storage: Storage, stress_kpa: float) -> None:
+        self._storage, self._stress_kpa = storage, stress_kpa
         self._bins: list[array[float]] = []
-        self._width_s, self._seconds = DAY_S / 4096, 0.0
+        self._width_s, self._seconds = DAY_S / 8192, 0.0
         self.is_precise = self.is_stalled = self.has_risen = False
         self.leak = ""  # the finding, once the two flows are seen to stay apart
         self.so_far: Json = {}  # of the result, for those who watch
@@ -68,13 +41,19 @@ class Flow:
         else:
             bins.append(array("f", piece))
 
-    def _full_bins(self) -> "list[array[float]]":
-        bins = self._bins
-        return bins[:-1] if bins and bins[-1][_SECONDS] < 0.45 * self._width_s else bins
+    def _intervals(self) -> "list[array[float]]":
+        """Pairs of bins, counted from the newest. Any that is left over is the first, and stands alone."""
+        bins, pairs = self._bins, []
+        for end in range(len(bins), 0, -2):
+            pairs.append(array("f", bins[max(0, end - 2)]))
+            if end > 1:
+                _extend(pairs[-1], bins[end - 1])
+        pairs.reverse()
+        return pairs
 
     def readings(self) -> list[Reading]:
         readings = []
-        for sums in self._full_bins():
+        for sums in self._intervals():
             seconds, ml = sums[_SECONDS], (sums[_IN] + sums[_OUT]) / 2
             reading: Reading = {"time_s": seconds, "at_s": sums[_MIDDLE] / seconds, "volume_ml": ml}
             reading["inflow_ml"], reading["outflow_ml"] = sums[_IN], sums[_OUT]
@@ -83,17 +62,39 @@ class Flow:
             reading["inflow_kpa"] = sums[_PORE] / seconds
             reading["outflow_kpa"] = (sums[_PORE] - sums[_HEAD] / CM_PER_KPA) / seconds
             # In the first moments it is most of the flow, and too rough to take off.
-            reading["correction"] = 1 - sums[_HELD] / ml if abs(sums[_HELD]) < ml / 2 else 1
+            held = sums[_HELD] / ml if abs(sums[_HELD]) < ml / 2 else 0
+            reading["correction"] = (1 - held) / (1 + self._bowing(reading, POWER))
             readings.append(reading)
         return readings
 
+    def _bowing(self, row: Reading, power: float) -> float:
+        """k is not linear in the effective stress, so its mean between the ends is above the middle's."""
+        swing = row["head_cm"] / CM_PER_KPA / 2 / self._stress_kpa
+        return power * (power + 1) / 6 * swing * swing
+
+    def budget(self, rows: Sequence[Reading], tube_cm2: float) -> Budget:
+        """The terms that go with the flow."""
+        last = rows[-4:]
+        ml, seconds = abs(sum(row["volume_ml"] for row in last)), sum(row["time_s"] for row in last)
+        drift_ml = assume.U_LEVEL_CM_DAY * tube_cm2 * seconds / DAY_S
+        least, most, likely = [self._bowing(last[-1], power) for power in assume.STRESS_POWER + (POWER,)]
+        held = sum(row["correction"] for row in last) / len(last) * (1 + likely) - 1
+        gap, doubt, creep = self._unexplained(rows, len(rows) - len(last), len(rows))
+        return {
+            "calibration": rss(assume.U_SPAN, drift_ml / max(ml, drift_ml)),
+            "apparatus_loss": EVEN * assume.LINES_CM_S_ML[1] * ml / seconds / last[-1]["head_cm"],
+            "corrections": rss(assume.U_STORAGE * held, EVEN * (most - least) / 2),
+            # What storage and creep cannot account for may have entered or left at one end.
+            "leak": EVEN * min(1, max(0, -gap - doubt, gap - doubt - creep) / 2),
+        }
+
     def cell_kpa(self) -> float:
-        last = self._full_bins()[-4:]
+        last = self._intervals()[-4:]
         return sum(sums[_CELL] for sums in last) / sum(sums[_SECONDS] for sums in last)
 
-    def unexplained(self, rows: Sequence[Reading], first: int, end: int) -> tuple[float, float, float]:
+    def _unexplained(self, rows: Sequence[Reading], first: int, end: int) -> tuple[float, float, float]:
         """As shares of the flow: outflow less inflow, beyond what storage gives; its doubt; and creep."""
-        bins, rows, storage = self._full_bins()[first:end], rows[first:end], self._storage
+        bins, rows, storage = self._intervals()[first:end], rows[first:end], self._storage
         ml = max(sum(row["volume_ml"] for row in rows), 1e-6)
         squeezed_ml, days = sum(s[_SQUEEZED] for s in bins), sum(s[_SECONDS] for s in bins) / DAY_S
         unseen_ml = storage.ml_per_cm * assume.U_STRESS_CM * min(1, 2 * pi * days)
@@ -114,17 +115,18 @@ class Flow:
         clear = [k_of(row) for row in rows if row["volume_ml"] > 30 * u_volume_ml and row["at_s"] > tau_s]
         self.has_risen = bool(clear) and clear[-1] > assume.PIPING_RISE * min(clear)
         allowed, u_fit = assume.STEADY * sqrt(1 + self._seconds / DAY_S), (result["budget"] or {})["fit"]
-        is_steady = abs(change(last)[0]) < allowed and u_fit < allowed / 2 and self._seconds > tau_s
+        is_steady = abs(change(last)[0]) < allowed and u_fit < 0.8 * allowed
+        is_steady = is_steady and sum(row["time_s"] for row in rows[:-4]) > tau_s  # the step has died away
         # Water that the specimen still gives up must not hide as much that leaks away.
-        gap, doubt, creep = self.unexplained(rows, count - 4, count)
+        gap, doubt, creep = self._unexplained(rows, count - 4, count)
         self.is_precise = is_steady and wall["finished"] and gap - doubt - creep > -assume.GAP
         has_waited = (
             self._seconds > max(3 * tau_s, 4 * 3600) or last[-1]["h1_cm"] < 1.5 * assume.LEAST_HEAD_CM
         )
         if has_waited and not self.is_precise and u_fit < 4 * allowed:
             early, late = (
-                self.unexplained(rows, count - 4, count - 2),
-                self.unexplained(rows, count - 2, count),
+                self._unexplained(rows, count - 4, count - 2),
+                self._unexplained(rows, count - 2, count),
             )
             if min(gap - doubt - creep for gap, doubt, creep in (early, late)) > assume.GAP:
                 self.leak = "water_gained"

@@ -1,11 +1,10 @@
 """Calibrating and checking one flexible-wall cell. Each job is that cell's task, so the others go on."""
 
 from ..analysis import flexwall_assumptions as assume
-from ..analysis.flexwall import Look
+from ..analysis.flexwall_bench import Look
 from ..analysis.flexwall_flow import DAY_S
-from ..control.flexwall import SLOWEST_MS, Cell
+from ..control.flexwall import READINGS, SLOWEST_MS, Cell
 from ..hints import Json, Steps
-from ..panel.flexwall import READINGS
 from ..panel.screen import spread, wrap
 from ..panel.station import Station
 from ..records.fields import Field
@@ -46,7 +45,7 @@ class _Job:
         status: Json = {"stage": "checking", "state": "maintenance" if self._cell.task else "done"}
         if self._cell.row:
             now = Look([0] + self._cell.row, self._part, self._zeros)
-            status.update({name: round(getattr(now, name), 2) for name in READINGS + ("air_kpa",)})
+            status.update({name: round(getattr(now, name), 2) for name in READINGS})
         return status
 
     def _pass(self) -> Steps[None]:
@@ -63,18 +62,15 @@ class _Job:
             sums = [a + b for a, b in zip(sums, cell.row)]
         return Look([0] + [total // count for total in sums], self._part, self._zeros)
 
-    def _ask(self, title: str, text: str, field: Field | None = None) -> Steps[Look]:
+    def _do(self, step: str, **values: object) -> Steps[Look]:
         cell = self._cell
-        cell.answer, cell.field = None, field
+        cell.answer, cell.field = None, _MASS if step == "weigh" else None
         while cell.answer is None:
-            cell.request, cell.period_ms = (title, text), SLOWEST_MS
+            cell.request, cell.period_ms = steps.words(dict(values, step=step)), SLOWEST_MS
             yield from self._pass()
             if cell.is_attended:
                 yield from steps.await_answer(cell)
         return (yield from self._read())
-
-    def _do(self, step: str, **values: int) -> Steps[Look]:
-        return self._ask(*steps.words(dict(values, step=step)))
 
     def _save(self, values: Json) -> tuple[str, list[str]]:
         part = dict(self._part, unix_s=self._station.journal.unix_s())
@@ -86,15 +82,11 @@ class _Job:
     def tubes(self) -> Steps[tuple[str, list[str]]]:
         """Each sensor against its tube's scale, and the tube's area from the water between two marks."""
         values = {}
-        yield from self._ask(
-            "GET READY", "Shut both valves. Open the bridge. Set the back pressure to 50 kPa."
-        )
+        yield from self._do("prepare")
         for end in ("inflow", "outflow"):
-            text = "Set the %s tube to exactly %d cm on its scale." % (end, _TOP_CM)
-            top = yield from self._ask("FILL THE TUBE", text)
-            text = "Drain the %s tube into a weighed cup, to exactly %d cm." % (end, _FOOT_CM)
-            foot = yield from self._ask("DRAIN THE TUBE", text)
-            yield from self._ask("WEIGH THE WATER", "Weigh the water in the cup, and enter its mass.", _MASS)
+            top = yield from self._do("fill", end=end, cm=_TOP_CM)
+            foot = yield from self._do("drain", end=end, cm=_FOOT_CM)
+            yield from self._do("weigh")
             fall_cm = (getattr(top, end + "_cm") - getattr(foot, end + "_cm")) / self._part[end + "_span"]
             area_cm2 = self._cell.answer / density_g_cm3(foot.temp_c) / (_TOP_CM - _FOOT_CM)
             if not 0.96 < fall_cm / (_TOP_CM - _FOOT_CM) < 1.04:
@@ -110,8 +102,7 @@ class _Job:
         """With no specimen or membrane, both gauges are on the cell's water."""
         if "inflow_cm2" not in self._part:
             raise _Refusal("Calibrate the tubes first")
-        text = "Fill the cell, with no specimen or membrane. Shut both valves. Vent all three regulators."
-        low = yield from self._ask("EMPTY THE CELL", text)
+        low = yield from self._do("empty")
         high = yield from self._do("cell", cell_kpa=self._line_kpa)
         cell_kpa, pore_kpa = high.cell_kpa - low.cell_kpa, high.pore_kpa - low.pore_kpa
         if cell_kpa < self._line_kpa / 2 or not 0.97 < pore_kpa / cell_kpa < 1.03:
@@ -121,7 +112,7 @@ class _Job:
     def self_test(self) -> Steps[tuple[str, list[str]]]:
         """On a solid dummy in a membrane: the zeros at line pressure, the bias sensor, and leaks."""
         cell, zeros, kpa = self._cell, self._zeros, self._line_kpa
-        yield from self._ask("FIT THE DUMMY", "Fit the solid dummy in a membrane, and fill the cell.")
+        yield from self._do("dummy")
         yield from self._do("ready", inflow_cm=30)
         vented = yield from self._do("join")
         zeros.update(cell_kpa=vented.cell_kpa, bias_kpa=vented.bias_kpa)

@@ -9,11 +9,13 @@ from ..records.fields import CELLS, Field
 from .rig import Rig
 
 SLOWEST_MS = 60_000  # between samples: a tenth of a compressor's shortest cycle
+READINGS = ("cell_kpa", "pore_kpa", "air_kpa", "bias_kpa", "effective_kpa", "inflow_cm", "outflow_cm")
+_SO_FAR = "specimen stage warning b_value volume_change_ml k20_cm_s u95_cm_s flow_ratio waiting_for elapsed_s"
 # By channel: the range in micrometres of water or in Pa, and what the lowest count stands for.
 _LEVEL = (1_406_139, -703_070)  # +-1 psi
 _RANGES = (_LEVEL, _LEVEL, (413_685, -206_843), (1_034_214, 0), (1_034_214, 0))  # +-30 psi; 150 psi
-_MOST_MISSES = 5
-_MOST_REPEATS = 40  # noise changes a working sensor's reading well within this many samples
+_MOST_MISSES = 35  # a second apart
+_MOST_REPEATS = 6  # beyond this a sample counts as a miss: noise soon changes a working sensor's reading
 
 
 class Cell:
@@ -38,6 +40,14 @@ class Cell:
         self.answer: Any = None
         self.stop_asked = self.is_busy = False  # busy: it wants the next pass at once
         self.outcome: tuple[str, list[str]] | None = None  # a title and lines, on show until dismissed
+
+    def status(self) -> Json:
+        status: Json = {name: None for name in _SO_FAR.split() + list(READINGS)}
+        status["state"] = "running" if self.task else "done" if self.outcome else "idle"
+        status["cell"], status["test"] = self.number, self.test or None
+        status["wants"], status["request"] = self.request or (None, None)
+        status.update(self.progress())
+        return status
 
     def pace(self, period_ms: int) -> None:
         self.due_ms, self.period_ms = 0, period_ms
@@ -64,7 +74,15 @@ class Bench:
         if due.due_ms <= now_ms:
             self._read(due)
             wait_ms = 2 * SLOWEST_MS if self.may_doze and not due.task else due.period_ms
-            due.due_ms = now_ms + (min(wait_ms, 1000) if 0 < due.misses <= _MOST_MISSES else wait_ms)
+            due.due_ms = now_ms + (
+                min(wait_ms, 1000) if due.is_fitted and 0 < due.misses <= _MOST_MISSES else wait_ms
+            )
+
+    def status(self) -> Json:
+        cells = [cell.status() for cell in self.cells if cell.is_fitted or cell.task]
+        states = [cell["state"] for cell in cells]
+        state = "running" if "running" in states else "maintenance" if "maintenance" in states else "idle"
+        return {"cells": cells, "state": state, "head_cm": None}
 
     def stop(self, number: int) -> None:
         """That cell's test, or the only one if the number is 0."""

@@ -4,7 +4,8 @@ A stage may come round several times. Each round opens with its requests, and th
 """
 
 from ..analysis import flexwall_assumptions as assume
-from ..analysis.flexwall import B_WAIT_S, Analysis, Look
+from ..analysis.flexwall import Analysis
+from ..analysis.flexwall_bench import Look
 from ..analysis.flexwall_flow import DAY_S
 from ..hints import Json
 from ..soil.flexible_criteria import USUAL, b_verdict
@@ -15,6 +16,7 @@ _HOUR_S = 3600
 _WEEKEND_S = 66 * _HOUR_S  # from five on Friday until somebody has answered on Monday
 _LEAST_BIAS_KPA = 4  # two regulators cannot be trusted with less
 _MOST_BIAS_KPA = 60
+_SHORT = 0.9  # of a limit on the gradient, since regulators are set by hand
 _FALL_CM = assume.FULL_CM - assume.LOW_CM
 _GRADIENTS = ((1e-6, 10), (1e-7, 20), (0, 30))  # the customary largest, above each k
 
@@ -25,17 +27,17 @@ def next_step(log: Analysis) -> Json | None:
         return None
     if log.silence:
         return {"step": "sensors"}
-    was_just_asked = log.t_ms - log.asked_ms < 1000 * _HOUR_S
+    was_just_asked = log.t_ms - log.knobs.asked_ms < 1000 * _HOUR_S
     if log.is_adrift:
-        is_due = "air" not in log.done or not was_just_asked
-        return dict(log.asked, step="air") if is_due else hold(log)
-    for request in _requests(log, log.stage, log.done):
-        if request["step"] not in log.done:
-            if log.stage == "checking_b" and request["step"] == "cell" and log.age_s() < B_WAIT_S:
+        is_due = "air" not in log.knobs.done or not was_just_asked
+        return dict(log.knobs.asked, step="air") if is_due else hold(log)
+    for request in _requests(log, log.stage, log.knobs.done):
+        if request["step"] not in log.knobs.done:
+            if log.stage == "checking_b" and request["step"] == "cell" and not log.b_check.is_calm:
                 return hold(log)
-            if log.misses > 2 and "retry" in log.done and was_just_asked:
+            if log.knobs.misses > 2 and log.knobs.has_missed and was_just_asked:
                 return hold(log)  # it cannot be done just now
-            if log.misses == 2 and "retry" in log.done and request["step"] in ("raise", "bias"):
+            if log.knobs.misses == 2 and log.knobs.has_missed and request["step"] in ("raise", "bias"):
                 return {"step": "open"}  # the pore gauge shows the back pressure only through an open valve
             return request
     stage = _next_stage(log)
@@ -47,11 +49,11 @@ def next_step(log: Analysis) -> Json | None:
 def hold(log: Analysis) -> Json:
     """Segments lengthen as the specimen slows, so that a fortnight's log stays small."""
     age_s, stage = log.age_s(), log.stage
-    seconds = max(age_s / 4, 60) if stage == "permeating" else max(age_s, 60)
+    seconds = max(age_s / 6, 60) if stage == "permeating" else max(age_s, 60)
     if stage == "saturating":
         seconds = max(age_s, 600)
-    elif stage == "checking_b" and age_s < B_WAIT_S:
-        seconds = B_WAIT_S + 1
+    elif stage == "checking_b":
+        seconds = max(age_s / 2, assume.B_WAIT_S)
     elif stage == "consolidating" and log.drainage.bend_s and not _has_consolidated(log):
         seconds = max(assume.PRIMARY_TAUS * log.drainage.tau_s() - age_s, age_s / 4, 60)
     return {"step": "hold", "seconds": int(min(seconds, 3 * _HOUR_S))}
@@ -76,13 +78,13 @@ def _ends(step: str, inflow_kpa: float, outflow_kpa: float) -> Json:
 
 
 def _requests(log: Analysis, stage: str, done: list[str]) -> list[Json]:
-    back_kpa = (log.asked["inflow_kpa"] + log.asked["outflow_kpa"]) / 2
+    back_kpa = (log.knobs.asked["inflow_kpa"] + log.knobs.asked["outflow_kpa"]) / 2
     seated_kpa = seat_kpa(log) + assume.FULL_CM / CM_PER_KPA  # the water in the tubes presses too
     stress_kpa, full = log.specimen["stress_kpa"], _levels(assume.FULL_CM, assume.FULL_CM)
     if stage == "preparing":
         return [{"step": "ready", "inflow_cm": assume.LOW_CM}, _cell(seated_kpa), full]
     if stage == "saturating":
-        requests = [] if log.is_open else [_cell(back_kpa + seated_kpa), {"step": "open"}]
+        requests = [] if log.knobs.is_open else [_cell(back_kpa + seated_kpa), {"step": "open"}]
         higher_kpa = min(back_kpa + log.settings["step_kpa"], _top_back_kpa(log))
         if higher_kpa > back_kpa + 2 * assume.SET_KPA:
             requests.append(
@@ -92,13 +94,13 @@ def _requests(log: Analysis, stage: str, done: list[str]) -> list[Json]:
     if stage == "checking_b":  # a rise so small that even a B of 0 would not overstress the specimen
         return [{"step": "shut"}, _cell(back_kpa + seated_kpa + max(10, min(stress_kpa - seat_kpa(log), 70)))]
     if stage == "consolidating":
-        requests = [] if log.is_bridged else [_ends("bridge", back_kpa, back_kpa)]
-        requests += [{"step": "shut"}] if log.is_open and "open" not in done else []
+        requests = [] if log.knobs.is_bridged else [_ends("bridge", back_kpa, back_kpa)]
+        requests += [{"step": "shut"}] if log.knobs.is_open and "open" not in done else []
         loaded = _cell(back_kpa + stress_kpa + 16 / CM_PER_KPA)
         return requests + [_levels(24, assume.LOW_CM), {"step": "join"}, loaded, {"step": "open"}]
     requests = [{"step": "open"}] if log.flow.is_stalled and not done else []
     requests.append(_levels(assume.FULL_CM, assume.LOW_CM))
-    bias_kpa = _bias_kpa(log) if log.stage == "permeating" and log.is_bridged else 0
+    bias_kpa = _bias_kpa(log) if log.stage == "permeating" and log.knobs.is_bridged else 0
     if bias_kpa:  # half up and half down, which settles four times sooner and keeps the mean stress
         middle_kpa = log.consolidated_pore_kpa - (assume.FULL_CM + assume.LOW_CM) / 2 / CM_PER_KPA
         requests.append(_ends("bias", middle_kpa + bias_kpa / 2, middle_kpa - bias_kpa / 2))
@@ -114,24 +116,29 @@ def _top_back_kpa(log: Analysis) -> float:
 
 def _next_stage(log: Analysis) -> str:
     """Empty while this round must go on."""
-    stage, age_s, back_kpa = log.stage, log.age_s(), log.asked["inflow_kpa"]
+    stage, age_s, back_kpa = log.stage, log.age_s(), log.knobs.asked["inflow_kpa"]
     is_at_top = back_kpa + 2 * assume.SET_KPA >= _top_back_kpa(log)
     if stage == "preparing":
         return "saturating"
     if stage == "saturating":
+        is_full = (
+            age_s > assume.QUIET_S / 2 and abs(log.drainage.volume_ml) < assume.FULL_SHARE * log.volume_ml
+        )
         if back_kpa < log.settings["first_b_kpa"] and not is_at_top:
-            return stage if log.drainage.bend_s or age_s > 8 * _HOUR_S else ""
-        is_quiet = log.drainage.has_lasted(3) and ("raise" in log.done or age_s > DAY_S / 2)
+            return stage if is_full or log.drainage.bend_s or age_s > 8 * _HOUR_S else ""
+        is_quiet = (is_full or log.drainage.has_lasted(3)) and (
+            "raise" in log.knobs.done or age_s > DAY_S / 2
+        )
         return "checking_b" if is_quiet or age_s > 2 * DAY_S else ""
     if stage == "checking_b":
-        if "b" not in log.done:
+        if log.b_check.b is None:
             return ""
         is_low = b_verdict(log.b_checks[-1][1], log.b_checks, USUAL) == "low_b"
         tries = sum(kpa == back_kpa for kpa, _ in log.b_checks)
         return "saturating" if is_low and tries < 3 else "consolidating"
     if stage == "consolidating":
         return "permeating" if _has_consolidated(log) else ""
-    has_fallen = log.is_bridged and log.now and log.now.head_cm < assume.LEAST_HEAD_CM
+    has_fallen = log.knobs.is_bridged and log.now and log.now.head_cm < assume.LEAST_HEAD_CM
     return stage if log.flow.is_stalled or has_fallen else ""
 
 
@@ -143,17 +150,17 @@ def _has_consolidated(log: Analysis) -> bool:
 def _bias_kpa(log: Analysis) -> float:
     """0 where the levels alone give head enough. Then the bridge stays open, and no tube can run out."""
     conductance, measured = log.storage.conductance, log.flow.conductance
-    if measured and not 0 < conductance < 3 * measured:
+    if measured and log.age_s() > _HOUR_S and not 0 < conductance < 3 * measured:
         conductance = measured
     if not conductance:
         return 0
     length_cm, limit = log.specimen["length_cm"], log.settings["max_gradient"]
-    k_cm_s = 2 * conductance * length_cm / area_cm2(log.specimen)  # consolidation gives it only roughly
-    head_cm = length_cm * min(most for least, most in _GRADIENTS if k_cm_s > least)
+    k_cm_s = 1.4 * conductance * length_cm / area_cm2(log.specimen)  # consolidation gives it only roughly
+    head_cm = _SHORT * length_cm * min(most for least, most in _GRADIENTS if k_cm_s > least)
     if not limit:  # the flow must stand clear of what a sound membrane lets through
         head_cm = max(head_cm, 10 * assume.MEMBRANE_ML_DAY[1] / DAY_S / conductance)
     elif limit != "customary":
-        head_cm = min(head_cm, 0.85 * length_cm * limit)
+        head_cm = min(head_cm, _SHORT * length_cm * limit)
     bias_kpa: float = min(head_cm / CM_PER_KPA, 0.8 * log.specimen["stress_kpa"]) - _FALL_CM / CM_PER_KPA
     return min(bias_kpa, _MOST_BIAS_KPA) if bias_kpa > _LEAST_BIAS_KPA else 0
 
@@ -161,15 +168,15 @@ def _bias_kpa(log: Analysis) -> float:
 def _reset(log: Analysis) -> Json | None:
     """Asked for while the tubes would still last a weekend, unless they have hardly been used."""
     now = log.now
-    if not now or not log.is_open:
+    if not now or not log.knobs.is_open:
         return None
     if log.stage == "saturating" and min(now.inflow_cm, now.outflow_cm) < 25:
         return _levels(assume.FULL_CM, assume.FULL_CM)
     if log.stage == "consolidating" and not 5 < (now.inflow_cm + now.outflow_cm) / 2 < 45:
         return _levels(16, 16)
-    if log.stage == "permeating" and not log.is_bridged:
+    if log.stage == "permeating" and not log.knobs.is_bridged:
         left_cm = min(now.inflow_cm - assume.TUBE_CM[0], assume.TUBE_CM[1] - now.outflow_cm)
-        cm_s = log.flow.conductance * now.head_cm / log.part["inflow_cm2"]
+        cm_s = log.flow.conductance * now.head_cm / log.knobs.part["inflow_cm2"]
         if left_cm < max(10, min(cm_s * _WEEKEND_S, 0.7 * _FALL_CM)):
             return _levels(assume.FULL_CM, assume.LOW_CM)
     return None
@@ -180,7 +187,7 @@ def warning(log: Analysis, now: Look) -> str | None:
     if log.stage == "preparing":
         return None
     swing_kpa = abs(now.head_cm) / now.cm_per_kpa / 2
-    if now.effective_kpa - swing_kpa < seat_kpa(log) / 2 and log.is_open:
+    if now.effective_kpa - swing_kpa < seat_kpa(log) / 2 and log.knobs.is_open:
         return "stress_low"
     if now.effective_kpa > 1.1 * log.specimen["stress_kpa"] + assume.SET_KPA:
         return "stress_high"

@@ -5,9 +5,10 @@ import sys
 
 from .. import VERSION
 from ..analysis.flexwall import Analysis
-from ..control.flexwall import SLOWEST_MS, Bench, Cell
-from ..hints import Callable, Json, Steps, cast
+from ..control.flexwall import READINGS, SLOWEST_MS, Bench, Cell
+from ..hints import Callable, Json, Status, Steps, cast
 from ..panel import flexwall as screens
+from ..panel import views
 from ..panel.station import Station
 from ..records.fields import of_rig
 from ..steps import flexwall as steps
@@ -29,7 +30,7 @@ def run(station: Station, fault: str, job: "Callable[[Cell, str], Steps[None]]")
         cell.task = _begin(station, cell) if name == "test" else job(cell, name)
 
     desk = screens.home(station, bench, begin)
-    station.bench, station.progress = bench, lambda: screens.status(bench)
+    station.bench, station.progress = bench, lambda: cast(Status, bench.status())
     try:
         for _ in desk:
             for cell in bench.cells:
@@ -96,7 +97,6 @@ class _Test:
         self._log = Analysis(start)
         self._zero_ms = station.rig.now_ms
         self._news: tuple[str | None, bool] = (None, False)
-        self._notes: list[str] = []
         cell.test, cell.progress = number, self._progress
 
     def _clock_ms(self) -> int:
@@ -110,9 +110,7 @@ class _Test:
             if segment["n"] != log.count:
                 fault = log.fault = "records_lost"
                 break
-            for _ in log.take(segment):
-                pass
-            yield
+            yield from log.take(segment)
         self._zero_ms, cell.is_busy = self._station.rig.now_ms - log.t_ms, False
         if log.restarts >= _MOST_RESTARTS or cell.crashes > _MOST_RESTARTS:
             self._keep({"step": "stop", "fault": fault})
@@ -126,10 +124,7 @@ class _Test:
         segment["n"] = self._log.count
         journal.append("segment", segment, self._number)
         journal.flush(True)
-        if journal.full:
-            self._notes = ["series_dropped"]
-        for _ in self._log.take(segment):
-            pass
+        list(self._log.take(segment))
 
     def run(self) -> Steps[None]:
         cell, log = self._cell, self._log
@@ -150,9 +145,8 @@ class _Test:
         if start:
             journal = self._station.journal
             self._number = cell.test = journal.begin(start, True)
-            self._log, self._zero_ms, self._notes = Analysis(start), self._station.rig.now_ms, []
+            self._log, self._zero_ms = Analysis(start), self._station.rig.now_ms
             journal.flush()
-            del log
             yield from self.run()
             return
         cell.answer = None
@@ -166,13 +160,11 @@ class _Test:
         """Stores the result. It gives the start record of a test at the next stress, if one is to follow."""
         log, journal = self._log, self._station.journal
         end, result = log.test(), log.result()
-        end["notes"] += self._notes
-        result["notes"] += self._notes
         del result["determinations"]
         end["intervals"], end["result"], end["number"] = end.pop("readings"), result, log.specimen["number"]
         journal.append("end", dict(cast(Json, end), segment_count=log.count), self._number)
         journal.flush()
-        self._cell.outcome = screens.outcome(self._number, end)
+        self._cell.outcome = views.result_title(self._number, result), views.result(end)
         log.flow.so_far = {"k20_cm_s": result["k20_cm_s"], "u95_cm_s": result["u95_cm_s"], "state": "done"}
         stress_kpa = log.specimen["next_stress_kpa"]
         if not (stress_kpa and log.flow.is_precise and not log.fault):
@@ -185,8 +177,8 @@ class _Test:
         """A new warning cuts a hold short, so that the method hears of it at once."""
         log, row, before = self._log, self._cell.row, self._news
         if row and self._clock_ms() - log.t_ms > _LEAST_HOLD_MS:
-            now = log.look([0] + row)
-            self._news = method.warning(log, now), log.has_drifted(now)
+            now = log.knobs.look([0] + row)
+            self._news = method.warning(log, now), log.knobs.has_drifted(now)
         return self._news != before
 
     def _progress(self) -> Json:
@@ -197,8 +189,8 @@ class _Test:
         if log.stage in ("consolidating", "permeating"):
             status["volume_change_ml"] = log.volume_change_ml + log.drainage.volume_ml
         if row:
-            now = log.look([0] + row)
+            now = log.knobs.look([0] + row)
             status["warning"] = method.warning(log, now)
-            for name in screens.READINGS + ("air_kpa",):
+            for name in READINGS:
                 status[name] = round(getattr(now, name), 2)
         return status

@@ -1,7 +1,7 @@
 """The flexible-wall bench on the panel: every cell on one screen, and each one's requests and readings."""
 
 from ..control.flexwall import Bench, Cell
-from ..hints import Callable, Json, SoilTest, Status, Steps, cast
+from ..hints import Callable, Json, Steps
 from ..soil.digits import format_k
 from ..visiting import unloaded_afterwards
 from . import menus, views
@@ -9,33 +9,10 @@ from .front import MOVES
 from .screen import ROWS, spread, wrap
 from .station import Station
 
-READINGS = ("cell_kpa", "pore_kpa", "bias_kpa", "effective_kpa", "inflow_cm", "outflow_cm")
-_UNKNOWN = (
-    "specimen stage warning b_value volume_change_ml k20_cm_s u95_cm_s flow_ratio waiting_for elapsed_s"
-)
 _MENU = ("Specimen", "Results", "Settings", "Calibrate tubes", "Calibrate gauges", "Self-test")
 _LEFT_ALONE_MS = 20_000
 _WALKED_OFF_MS = 7_200_000
 _CALL_AGAIN_MS = 1_800_000
-
-
-def status(bench: Bench) -> Status:
-    cells = [_status(cell) for cell in bench.cells if cell.is_fitted or cell.task]
-    is_running = any([cell["state"] == "running" for cell in cells])
-    return cast(Status, {"cells": cells, "state": "running" if is_running else "idle", "head_cm": None})
-
-
-def _status(cell: Cell) -> Json:
-    status: Json = {name: None for name in _UNKNOWN.split() + list(READINGS)}
-    status["state"] = "running" if cell.task else "done" if cell.outcome else "idle"
-    status["cell"], status["test"] = cell.number, cell.test or None
-    status["wants"], status["request"] = cell.request or (None, None)
-    status.update(cell.progress())
-    return status
-
-
-def outcome(number: int, end: SoilTest) -> tuple[str, list[str]]:
-    return views.result_title(number, end["result"]), views.result(end)
 
 
 def _shout(name: str) -> str:

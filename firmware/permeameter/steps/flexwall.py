@@ -34,6 +34,16 @@ _REQUESTS = {
         "Wanted: cell %(cell_kpa)d, inflow %(inflow_kpa)d, outflow %(outflow_kpa)d kPa.",
     ),
     "sensors": ("CHECK THE SENSORS", "A sensor gives no reading. Check its cable."),
+    # These are for calibrating and for the self-test.
+    "prepare": ("GET READY", "Shut both valves. Open the bridge. Set the back pressure to 50 kPa."),
+    "fill": ("FILL THE TUBE", "Set the %(end)s tube to exactly %(cm)d cm on its scale."),
+    "drain": ("DRAIN THE TUBE", "Drain the %(end)s tube into a weighed cup, to exactly %(cm)d cm."),
+    "weigh": ("WEIGH THE WATER", "Weigh the water in the cup, and enter its mass."),
+    "empty": (
+        "EMPTY THE CELL",
+        "Fill the cell, with no specimen or membrane. Shut both valves. Vent all three regulators.",
+    ),
+    "dummy": ("FIT THE DUMMY", "Fit the solid dummy in a membrane, and fill the cell."),
 }
 
 

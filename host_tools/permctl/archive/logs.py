@@ -15,7 +15,7 @@ from permeameter.soil.series import pack, unpack
 FORMAT, VERSION = "permeameter log", 1
 UNREADABLE = (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
 _HEADER = ("firmware", "specimen", "settings", "apparatus")
-_OF_A_FLEXIBLE_WALL = ("flexible_wall", "calibration", "earlier", "cell")
+_OF_A_FLEXIBLE_WALL = ("flexible_wall", "calibration", "earlier")
 _MOST_BYTES = 50_000_000
 
 
@@ -34,7 +34,7 @@ def attach(test: SoilTest, segments: Sequence[Json]) -> None:
 
 def analysed(test: SoilTest) -> SoilTest:
     """The test with its readings and checks worked out again from its log. What was left out stays out."""
-    seen = flexwall.Analysis(test) if "flexible_wall" in test else Analysis(test)
+    seen = flexwall.Analysis(cast(Json, test)) if "flexible_wall" in test else Analysis(test)
     for segment in test["log"]:
         for _ in seen.take(segment):
             pass

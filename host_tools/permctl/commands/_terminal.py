@@ -48,6 +48,7 @@ _INTERVAL_COLUMNS = (
     ("mean ml", "volume_ml", ".3f"),
     ("out/in", "flow_ratio", ".2f"),
     ("gradient", "gradient", ".1f"),
+    ("f", "correction", ".3f"),
     ("temp C", "temp_c", ".1f"),
     ("k_T cm/s", "k_t_cm_s", ".3e"),
     ("k20 cm/s", "k20_cm_s", ".3e"),

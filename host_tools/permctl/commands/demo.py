@@ -1,11 +1,12 @@
-"""`permctl demo`: a sand and a silt on the twin, fetched through a serial port as from a board."""
+"""`permctl demo`: a sand and a silt on the twin, fetched through a serial port, and then a liner clay."""
 
 import argparse
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from permctl.commands.simulate import beside_truth
 
@@ -13,10 +14,11 @@ if TYPE_CHECKING:
     from permctl.archive import Archive
 
 _SOILS = (("A sand, by constant head", 3e-2, "constant"), ("A silt, by falling head", 5e-4, "falling"))
+_LINER = "A liner clay, in a flexible wall"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--data", type=Path, metavar="DIR", help="keep the two tests in this archive")
+    parser.add_argument("--data", type=Path, metavar="DIR", help="keep the tests in this archive")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -24,7 +26,23 @@ def run(args: argparse.Namespace) -> None:
 
     with tempfile.TemporaryDirectory() as folder, Archive(args.data or Path(folder)) as archive:
         verdicts = [f"{title}: {_show_test(archive, title, k, method)}" for title, k, method in _SOILS]
+        verdicts.append(f"{_LINER}: {_show_liner(archive)}")
     print("\n" + "\n".join(verdicts))
+
+
+def _show_liner(archive: "Archive") -> str:
+    from permctl.archive.types import FullResult
+    from permctl.commands._terminal import Progress, print_result
+    from permctl.twin import RigSpec
+    from permctl.twin.flexwall.session import simulate
+    from permctl.twin.plan import Plan
+
+    print(f"\n{_LINER}: days of saturating, consolidating and permeating\n", flush=True)
+    spec, progress = RigSpec(5e-8, 7, 7, rig="flexwall", sr=0.95, start_hour=9), Progress()
+    [result] = simulate(Plan(spec), archive, progress.show if sys.stdout.isatty() else None)
+    progress.close()
+    print_result(cast(FullResult, result))
+    return beside_truth(result)
 
 
 def _show_test(archive: "Archive", title: str, k_cm_s: float, method: str) -> str:

@@ -71,7 +71,7 @@ def test_a_tube_that_is_reset_unasked_begins_the_intervals_again():
 @pytest.mark.parametrize(("inflow_cm", "wanted"), [(24, "join"), (9, "levels")])
 def test_tubes_that_were_not_joined_give_no_zero(inflow_cm, wanted):
     log = Log().check_b(0.98).ask("levels", "consolidating", inflow_cm=inflow_cm, outflow_cm=8).ask("join")
-    assert log.analysis.zeros["level_cm"] == 0 and method.next_step(log.analysis)["step"] == wanted
+    assert log.analysis.knobs.zeros["level_cm"] == 0 and method.next_step(log.analysis)["step"] == wanted
 
 
 def test_tubes_with_no_calibration_are_flagged():

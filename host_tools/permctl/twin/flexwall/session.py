@@ -98,8 +98,7 @@ class FlexSession(Logger):
                 continue
             entry = self.archive.get(name)
             if final or entry.test.get("board_result"):
-                specimen: Any = entry.test["specimen"]
-                number = specimen["cell_number"]
+                number = entry.test["specimen"]["cell_number"]
                 self._results[name] = entry.result | {"truth": {"cell": number, **self.twin.truth(number)}}
 
     def _finish(self) -> None:
@@ -107,8 +106,7 @@ class FlexSession(Logger):
         status: Any = self.reach()
         for cell in status["cells"] if status else ():
             if cell["state"] == "running":
-                client: Any = self.client
-                client.stop(cell["cell"])
+                self.client.stop(cell["cell"])
                 self.twin.advance(30)
         self.reach()
         self._note_truths(final=True)
