@@ -79,12 +79,17 @@ def cut_a_test(plan, folder, every=1):
         records = records_on(restarted)
         kept = [record.line for record in records if record.boot == 1]
         assert kept == [record.line for record in whole[: len(kept)]]
-        assert all(r.line in kept for r in readings if r.up_ms / 1000 < at_s - _WRITING_S), at_s
+        # One that had not yet been stored is worked out again from the log.
+        times_s = [record.body()["at_s"] for record in records if record.kind == "reading"]
+        due_s = [r.body()["at_s"] for r in readings if r.up_ms / 1000 < at_s - _WRITING_S]
+        assert times_s[: len(due_s)] == due_s, at_s
         if ended.line in kept or not any(record.kind == "start" for record in records):
             continue
         test = assemble([(record.kind, record.body()) for record in records])
         result = test["board_result"]
-        assert test["finished"] and "interrupted" in result["flags"] and result["status"] != "ok"
+        has_ended = any(r.boot == 1 and r.kind == "segment" and r.body()["step"] == "end" for r in records)
+        assert test["finished"] and ("interrupted" in result["flags"]) != has_ended, at_s
+        assert (result["status"] == "ok") == has_ended
         assert (result["k20_cm_s"] is not None) == bool(test["readings"])
         most_lost_s = max(most_lost_s, at_s - start_s - max(_trace_s(records), default=first_row_s))
     return cuts, most_lost_s

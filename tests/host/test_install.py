@@ -98,7 +98,7 @@ def test_what_stays_loaded_still_fits_the_chip(built):
         twin.advance(2)
         loaded = [name.replace(".", "/") + ".mpy" for name in twin.board.modules]
     assert "permeameter/panel/menus.mpy" in loaded
-    assert not [path for path in loaded if "procedures" in path or "verdict" in path]
+    assert not [path for path in loaded if "/methods/" in path or "/analysis/" in path]
     assert sum(len(built.get(path, b"")) for path in loaded) < 60_000
 
 
@@ -118,14 +118,11 @@ def test_source_that_does_not_compile_is_named(build_one):
         build_one("_FINE = 1\ndef broken(:\n")
 
 
-@needs_micropython
-def test_private_numbers_keep_their_values_and_lose_their_names(build_one, tmp_path):
-    numbers = "_MS = 1_000  # why\n_HALF = 0.5\n_MASK = 0x7F\n_SUM = 1 + 2\n_LATE = 4\nOPEN = 5\n"
-    compiled = build_one(f"def late(): return _LATE\n{numbers}print(_MS, _HALF, _MASK, _SUM, late(), OPEN)\n")
-    (tmp_path / "app.mpy").write_bytes(compiled)
-    printed = subprocess.check_output([MICROPYTHON, "-c", "import app"], cwd=tmp_path, text=True)
-    assert printed.split() == ["1000", "0.5", "127", "3", "4", "5"]
-    assert b"_HALF" not in compiled and b"OPEN" in compiled
+def test_a_folder_of_an_earlier_release_goes_with_all_its_files(install, built):
+    gone = [f"permeameter/procedures/{name}.mpy" for name in ("__init__", "measure", "slow_fall")]
+    pico = holding(built | dict.fromkeys([*gone, "permeameter/control/works.mpy"], b"M\x06 old") | KEPT)
+    assert install(pico, files=built)[0] == 0
+    assert files_on(pico) == built | KEPT and not pico.flash.exists("permeameter/procedures")
 
 
 @pytest.mark.parametrize("protocol", [0, 1])

@@ -26,7 +26,10 @@ def _store(station: Station, number: int, test: SoilTest, is_restated: bool = Fa
     kept = list(_KEPT) + [name for name in _KEPT_IF_GIVEN if test.get(name)] + ["readings"] * is_restated
     end = cast(SoilTest, {name: test.get(name) for name in kept})
     end["result"], end["number"] = result, test["specimen"]["number"]
-    station.journal.append("end", end)
+    stored = end.copy()
+    if "segment_count" in end and not end["apparatus"].get("uncalibrated"):
+        del stored["apparatus"]  # the start record has the same, and flash is short
+    station.journal.append("end", stored)
     station.journal.flush()
     station.unseen = (number, end)
 

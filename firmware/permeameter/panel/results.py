@@ -47,7 +47,10 @@ def browse(station: Station) -> Steps[None]:
 def _read(station: Station, number: int) -> "tuple[Specimen, SoilTest]":
     """Its specimen and its end record. Either is empty if it is no longer on the board."""
     records = dict(station.journal.read_test(number, ("start", "end")))
-    return records.get("start", {}).get("specimen", {}), cast(SoilTest, records.get("end", {}))
+    start, end = records.get("start", {}), records.get("end", {})
+    if end and "apparatus" not in end:
+        end["apparatus"] = start.get("apparatus") or station.config.apparatus()
+    return start.get("specimen", {}), cast(SoilTest, end)
 
 
 def _summary(station: Station, number: int, units: str) -> "tuple[str, str]":

@@ -13,6 +13,7 @@ from permctl.archive.lasting import corrected_result, version_result
 from permctl.archive.results import Worked, complete, first_result, sheet_date, work_out
 from permctl.archive.types import Correction, FullResult, Issue, Signed, Summary, Terms, WallSummary
 from permctl.quantities.dates import is_day, moment_of
+from permeameter import VERSION
 from permeameter.record_types import Result, SoilTest, Specimen
 
 _FROM_SPECIMEN = ("project", "boring", "sample", "number", "job", "stage")
@@ -134,6 +135,12 @@ class Entry:
         return self.worked[-1].arithmetic
 
     @property
+    def is_up_to_date(self) -> bool:
+        """Whether this release would give the same result. Until then a log has only the board's analysis."""
+        is_replayed = any(each["change"].get("recompute") == VERSION for each in self.corrections)
+        return self.arithmetic == VERSION and (is_replayed or "log" not in self.original)
+
+    @property
     def signed(self) -> Signed | None:
         """The last signature, unless the test or its job's specification has changed since."""
         if not self.issues or not self.stands_as(self.issues[-1]):
@@ -146,7 +153,7 @@ class Entry:
         saved = [n for n, each in enumerate(self.corrections) if "version" in each["change"]]
         first = next((n for n in since if n > max(saved, default=-1)), None)
         brought_in = [] if first is None else self._brought_in(first, len(self.corrections))
-        return self._complete(self.worked[-1].result) | {"signed": self.signed, "brought_in": brought_in}
+        return self.completed(self.worked[-1].result) | {"signed": self.signed, "brought_in": brought_in}
 
     def _brought_in(self, before: int, after: int) -> list[int]:
         """The determinations that count after so many corrections, and were passed over before."""
@@ -169,9 +176,10 @@ class Entry:
         same = (
             self.worked[0] if test == self.original and self.arithmetic == self.worked[0].arithmetic else None
         )
-        return self._complete((same or work_out(test, self.arithmetic)).result)
+        return self.completed((same or work_out(test, self.arithmetic)).result)
 
-    def _complete(self, result: Result) -> FullResult:
+    def completed(self, result: Result) -> FullResult:
+        """A result of this test, with all that the archive knows of it besides."""
         known: FullResult = {"id": self.id, "simulated": self.simulated, "date_doubt": self.date_doubt}
         known |= {"version": self.version, "withdrawn": self.withdrawn}
         known["has_time_of_day"] = self.has_time_of_day

@@ -1,7 +1,11 @@
 """Working a result out, and whose arithmetic does it."""
 
+import copy
+import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime
+from math import isclose
 from typing import NamedTuple, cast
 
 from permctl.archive import logs, release1
@@ -78,19 +82,48 @@ def without_clock(reading: Reading) -> Json:
 
 
 def first_result(test: SoilTest) -> Worked:
-    """A board with the first firmware gets what that release gave. Any other keeps its own flags too."""
+    """A test keeps what an earlier firmware gave it. From any other, it keeps the board's own flags too."""
     as_recorded = cast(SoilTest, {key: value for key, value in test.items() if key != "log"})
-    worked = work_out(as_recorded, test.get("firmware") or VERSION)
+    worked = work_out(as_recorded, firmware := test.get("firmware") or VERSION)
     shown = test.get("board_result") or {}
-    return worked if worked.arithmetic == release1.VERSION else worked.flagged(shown.get("flags") or ())
+    if worked.arithmetic == release1.VERSION:
+        return worked
+    is_whole = {"status", "flags", "k20_cm_s"} <= shown.keys() and "records_lost" not in worked.result[
+        "flags"
+    ]
+    if is_whole and _numbers(firmware) < _numbers(VERSION):
+        # The board stores no determinations, and its floats have fewer digits.
+        differs = {key: value for key, value in shown.items() if not _agree(value, worked.result.get(key))}
+        return Worked(firmware, worked.result | cast(Result, differs))
+    return worked.flagged(shown.get("flags") or ())
+
+
+def _numbers(release: str) -> list[int]:
+    return [int(part) for part in re.findall(r"\d{1,9}", str(release))]
+
+
+def _agree(shown: object, worked: object) -> bool:
+    return isinstance(shown, float) and isinstance(worked, float) and isclose(shown, worked, rel_tol=1e-5)
+
+
+def from_log(test: SoilTest) -> tuple[Result, SoilTest]:
+    """By the log alone. As with a correction, leaving a determination out clears no flag."""
+    whole = logs.analysed(test)
+    worked = Worked(VERSION, weighed(evaluate(whole), whole))
+    for reading in (readings := copy.deepcopy(whole["readings"])):
+        reading.pop("left_out", None)
+    return worked.flagged(evaluate(whole | {"readings": readings})["flags"], "flags_kept").result, whole
 
 
 def work_out(test: SoilTest, arithmetic: str) -> Worked:
     """With that release's arithmetic if it is still here, and otherwise with this one's. A log is used."""
     frozen = arithmetic == release1.VERSION
     arithmetic, of = (arithmetic, release1.evaluate) if frozen else (VERSION, evaluate)
+    if "log" in test:
+        with suppress(*logs.UNREADABLE):  # the readings that the board stored are then the best there is
+            return Worked(arithmetic, weighed(of(logs.analysed(test)), test))
     try:
-        return Worked(arithmetic, weighed(of(logs.analysed(test) if "log" in test else test), test))
+        return Worked(arithmetic, weighed(of(test), test))
     except logs.UNREADABLE:
         # One unreadable test must not keep the rest of a board's records out of the archive.
         faults = [*(test.get("faults") or ()), "records_lost"]

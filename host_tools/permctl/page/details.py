@@ -19,7 +19,7 @@ _GROUPS = {
 }
 # The stored heads include the air pressure, so k would not follow a change to it.
 CORRECTABLE = [key for key in details.DETAILS if key != "air_kpa"]
-_OF_A_SPECIMEN = ("dry_mass_g", "dial_mm")
+_OF_A_SPECIMEN = ("dry_mass_g", "dial_mm", "packing")
 _OF_A_SAMPLE = ("sample_id", "depth_m", "description", "gs", "max_grain_mm", "coarse_pct")
 
 

@@ -66,6 +66,7 @@ SIZE = (
 SET_UP = (
     _of_rig("max_grain_mm", "max-grain", "The largest particle")
     | _of_rig("coarse_pct", "coarse", "Held on the 2 mm sieve")
+    | _of_rig("packing", "packing", "Dense, if it is known not to be soft; a squeeze can then give Sr")
     | _of_rig("cell", "cell")
     | _of_rig("chamber_kpa", "chamber", "Confining pressure")
     | _of_rig("load_kpa", "load", "In a consolidometer")

@@ -42,6 +42,10 @@ _FINDINGS = {
     "interrupted": "What was measured is kept, but was not fully checked.",
     "records_lost": "Part of this test's record could not be read back.",
     "squeeze_unconfirmed": "The cell took up no water in the squeeze, so the check may not have been made.",
+    "soft_or_gas": "The specimen gave way under a step in head, as trapped air or a very soft soil would.",
+    "bore_unchecked": "k rests on the standpipe's stated bore, which this test could not check.",
+    "ruler_off": "The ruler's zero was not level with the tailwater, and the heads were corrected for that.",
+    "resumed": "The instrument restarted during the test. The time that it was off is not counted.",
     "gate_stuck": "The head sensor timed the fall instead.",
     "series_dropped": "Every determination was kept, but not the trace of the whole test.",
 }

@@ -78,6 +78,7 @@ def condition(entry: Entry, job: Job) -> Pairs:
         "Saturation, S_{r}": saturation_words(result),
         "Water content, w": ", ".join(f"{pct:.1f} % {when}" for when, pct in waters.items() if pct),
         "Preparation": specimen.get("preparation") or NOT_GIVEN,
+        "Packing": "dense, as stated by the laboratory" * (specimen.get("packing") == "dense"),
         "Before measuring": on_the_rig,
         "Water used": specimen.get("water") or job.lab.get("water") or NOT_GIVEN,
     }

@@ -47,6 +47,15 @@ def test_an_automatic_rigs_tests_keep_their_k_saturation_and_verdict():
     assert silt["storage"]["textbook_k20_cm_s"] < silt["k20_cm_s"]
 
 
+def test_only_a_correction_gives_them_this_releases_arithmetic():
+    sand = pulled(board_from(SECOND / "full"))[0]
+    with Archive() as archive:
+        again = archive.correct(sand.id, {"recompute": ""}, "a soft skeleton could have taken as much")
+    assert (sand.arithmetic, again.result["sr"]) == ("0.2.0", None) and 0.85 < again.result[
+        "sr_at_least"
+    ] < 0.9
+
+
 def test_a_kit_stays_a_kit_and_its_test_keeps_the_k_that_the_panel_showed():
     board = board_from(SECOND / "kit")
     [entry] = pulled(board)
