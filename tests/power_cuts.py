@@ -45,6 +45,7 @@ class Operations:
             if number % every == 0:
                 with Twin(replace(spec, flash_image=bytes(image))) as twin:
                     twin.advance(2.5)
+                    assert twin.advance(20, lambda: not twin.screen()[0].startswith("RESTARTED")), at_s
                     assert not twin.board.tracebacks, twin.board.tracebacks
                     assert twin.flash.formats == 0, at_s
                     assert "".join(twin.screen()).strip() and not twin.rig.energised, at_s

@@ -94,7 +94,7 @@ class Archive:
             raise UserError("a correction needs a reason")
         with self.transaction():
             entry = self.get(test_id)
-            change = corrections.checked(entry.test, entry.is_up_to_date, change, entry.withdrawn)
+            change = corrections.checked(entry.test, entry.analysed_by, change, entry.withdrawn)
             self._history.add(entry.id, change, reason, by)
             entry = self.entry(entry.id)
             self.index.put(entry)

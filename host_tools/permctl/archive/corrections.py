@@ -29,15 +29,15 @@ def checked_text(text: str, what: str) -> str:
     return text
 
 
-def checked(test: SoilTest, is_up_to_date: bool, change: Change, withdrawn: bool) -> Change:
-    """The change as it is to be stored."""
+def checked(test: SoilTest, arithmetic: str, change: Change, withdrawn: bool) -> Change:
+    """The change as it is to be stored. `arithmetic` is the release that gave the test's result."""
     kinds = list(change)
     if kinds == ["specimen"] and isinstance(change["specimen"], dict):
         return {"specimen": _specimen(test["specimen"], change["specimen"])}
     if kinds == ["date"]:
         return {"date": details.parse_date(str(change["date"]), "the date")}
     if kinds == ["recompute"]:
-        if is_up_to_date:
+        if arithmetic == VERSION:
             raise UserError(f"this release ({VERSION}) gave the result already, so it would not change")
         return {"recompute": VERSION}
     if kinds == ["withdraw"]:

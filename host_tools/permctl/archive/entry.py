@@ -13,7 +13,6 @@ from permctl.archive.lasting import corrected_result, version_result
 from permctl.archive.results import Worked, complete, first_result, sheet_date, work_out
 from permctl.archive.types import Correction, FullResult, Issue, Signed, Summary, Terms, WallSummary
 from permctl.quantities.dates import is_day, moment_of
-from permeameter import VERSION
 from permeameter.record_types import Result, SoilTest, Specimen
 
 _FROM_SPECIMEN = ("project", "boring", "sample", "number", "job", "stage")
@@ -135,10 +134,10 @@ class Entry:
         return self.worked[-1].arithmetic
 
     @property
-    def is_up_to_date(self) -> bool:
-        """Whether this release would give the same result. Until then a log has only the board's analysis."""
-        is_replayed = any(each["change"].get("recompute") == VERSION for each in self.corrections)
-        return self.arithmetic == VERSION and (is_replayed or "log" not in self.original)
+    def analysed_by(self) -> str:
+        """The release that did all of the arithmetic. None has while a log has only the board's analysis."""
+        is_replayed = any(each["change"].get("recompute") == self.arithmetic for each in self.corrections)
+        return self.arithmetic if is_replayed or "log" not in self.original else ""
 
     @property
     def signed(self) -> Signed | None:

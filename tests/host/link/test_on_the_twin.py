@@ -14,8 +14,9 @@ def configuration(twin):
         return client.config()
 
 
-def test_a_power_cut_in_any_write_or_erase_of_a_test(tmp_path):
-    cuts, most_lost_s = cut_a_test(Plan(RigSpec()), tmp_path)
+def test_a_power_cut_in_a_write_or_erase_of_a_test(tmp_path):
+    """The flash benchmark cuts every one."""
+    cuts, most_lost_s = cut_a_test(Plan(RigSpec()), tmp_path, every=3)
     assert cuts > 100 and most_lost_s <= 30
 
 
