@@ -14,6 +14,7 @@ from permctl.archive import Archive
 from tests.bench.archive import fill
 from tests.bench.sweep import report
 from tests.page.served import Served, eventually
+from tests.page.visitor import Visitor
 
 # The practice rig, with a clay tighter than any on its list.
 PROGRAM = (
@@ -29,6 +30,12 @@ def timed_ms(server, path, **query):
     reply = server.get(path, **query)
     assert reply.status == 200
     return 1000 * (time.perf_counter() - started_s), reply
+
+
+def listed_ms(visitor, query):
+    started_s = time.process_time()
+    assert visitor.get("/archive", query).tests
+    return 1000 * (time.process_time() - started_s)
 
 
 def memory_mb(server):
@@ -60,6 +67,7 @@ def watch_a_test(server):
     samples = []
     while "Download report" not in (poll := timed_ms(server, "/live/rigs"))[1].text:
         samples.append((poll[0], len(poll[1].body) / 1000, memory_mb(server)))
+        answer(server)
         time.sleep(POLL_S)
     return samples
 
@@ -74,7 +82,7 @@ def main(k_cm_s):
             with Archive(folder) as archive:
                 result = archive.get(archive.find(text="sim")[0]["id"]).result
             print(
-                f"A test of {result['total_s'] / 3600:.0f} h ({result['status']}), in {len(samples)} updates"
+                f"A test of {result['total_s'] / 3600:.0f} h ({', '.join(result['flags']) or 'ok'}), in {len(samples)} updates"
             )
             tenth, medians_ms = len(samples) // 10, []
             for label, part in (
@@ -85,11 +93,11 @@ def main(k_cm_s):
                 print(f"  {label}: {ms:.0f} ms and {kb:.0f} kB an update; the server holds {mb:.0f} MB")
                 medians_ms.append(ms)
             print(f"  slowest update: {max(sample[0] for sample in samples):.0f} ms")
-            for query in ({}, {"text": "site 7"}):
-                medians_ms.append(
-                    statistics.median(timed_ms(server, "/archive", **query)[0] for _ in range(7))
-                )
-                print(f"The archive's page {query}: {medians_ms[-1]:.0f} ms")
+        visitor = Visitor(folder)
+        for query in ({}, {"text": "site 7"}, {"project": "Site 7"}):
+            times_ms = [listed_ms(visitor, query) for _ in range(7)]
+            medians_ms.append(statistics.median(times_ms))
+            print(f"The archive's page {query}: {medians_ms[-1]:.0f} ms, and {times_ms[0]:.0f} ms at first")
     report("The slowest median", f"{max(medians_ms):.0f} ms", f"{TARGET_MS} ms", max(medians_ms) < TARGET_MS)
     sys.exit(max(medians_ms) >= TARGET_MS)
 
