@@ -1,4 +1,4 @@
-"""Whether the page stays light through a test of three days, with 10,000 tests in the archive.
+"""Whether the page stays light through a test of days, with 10,000 tests in the archive.
 
 For a shorter run, give a k in cm/s that is larger than 1e-8.
 """
@@ -81,9 +81,8 @@ def main(k_cm_s):
             samples = watch_a_test(server)
             with Archive(folder) as archive:
                 result = archive.get(archive.find(text="sim")[0]["id"]).result
-            print(
-                f"A test of {result['total_s'] / 3600:.0f} h ({', '.join(result['flags']) or 'ok'}), in {len(samples)} updates"
-            )
+            verdict = ", ".join(result["flags"]) or "ok"
+            print(f"A test of {result['total_s'] / 3600:.0f} h ({verdict}), in {len(samples)} updates")
             tenth, medians_ms = len(samples) // 10, []
             for label, part in (
                 ("second tenth", samples[tenth : 2 * tenth]),

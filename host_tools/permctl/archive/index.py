@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from datetime import time as time_of_day
+from functools import lru_cache
 
 from permctl.archive import versions
 from permctl.archive.database import Damaged, Database
@@ -134,8 +135,13 @@ class Index:
 
 def _begins_a_word(words: str, wanted: str) -> bool:
     """So that "dam" does not find Amsterdam, nor "signed" an unsigned test."""
+    return bool(_beginning(wanted).search(words))
+
+
+@lru_cache(maxsize=64)
+def _beginning(wanted: str) -> re.Pattern[str]:
     before = "".join(f"(?<!{kind})" for kind in (_LETTER, "[0-9]") if re.match(kind, wanted))
-    return bool(re.search(before + re.escape(wanted), words))
+    return re.compile(before + re.escape(wanted))
 
 
 def _unix_ms(when: date | str, end_of_day: bool) -> int:
