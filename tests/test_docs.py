@@ -77,7 +77,7 @@ def test_troubleshooting_has_every_message_as_it_is_worded():
 
 
 def test_every_fault_that_the_firmware_raises_has_words():
-    sources = "".join(text_of(path) for path in ROOT.glob("firmware/permeameter/[cp]*/*.py"))
+    sources = "".join(text_of(path) for path in ROOT.glob("firmware/permeameter/[acmps]*/*.py"))
     raised = set(re.findall(r'(?:Fault|flags\.append|\.note)\("(\w+)"', sources))
     assert len(raised) > 15 and raised <= set(MESSAGES)
 
@@ -88,7 +88,8 @@ def test_every_command_and_setting_is_described():
 
 
 def test_the_protocol_has_every_status_key_and_every_request_of_a_test():
-    paths = [*ROOT.glob("firmware/*/control/*.py"), *ROOT.glob("firmware/*/procedures/*.py")]
+    paths = [path for name in ("control", "steps", "methods") for path in ROOT.glob(f"firmware/*/{name}/*.py")]
+    paths = [path for path in paths if "flexwall" not in path.name]
     sources = "".join(text_of(path) for path in paths)
     titles = set(re.findall(r'"([A-Z]{3,}(?: [A-Z]+)+)"', sources))
     protocol = text_of("docs/protocol.md")

@@ -110,7 +110,7 @@ class FirstLook:
 
     def _time_the_fill(self, fill: list[Json], is_cut_off: bool) -> None:
         """The same restrictor now fills the standpipe alone."""
-        seen, (before, after) = self._seen, fill
+        before, after = fill
         seconds, rise_cm = (
             (after["t_ms"] - before["t_ms"]) / 1000,
             (after["head_um"] - before["head_um"]) / 1e4,

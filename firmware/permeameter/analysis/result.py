@@ -173,6 +173,8 @@ def _saturation(
     last = first = Saturation(squeezes[0], specimen, apparatus, conductances[0], storage)
     if len(squeezes) > 1:
         last = Saturation(squeezes[-1], specimen, apparatus, conductances[-1], storage)
+    if first.is_whole and not last.is_whole:
+        last, squeezes = first, squeezes[:1]
     if last.is_whole:
         result["sr_by"], result["porosity_assumed"] = "squeeze", last.is_assumed
         result["sr_when"] = "after" if squeezes[-1]["when"] == "after" else "before"

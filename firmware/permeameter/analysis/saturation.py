@@ -55,6 +55,7 @@ class Saturation:
         low = _completed(taken - doubt, conductance * (1 + assumed.WIDEST_STORAGE), seconds)
         high = _completed(taken + doubt, conductance / (1 + assumed.WIDEST_STORAGE), seconds)
         self.is_whole = not conductance or conductance * seconds >= _REACHES_THE_BASE * high
+        low = low if self.is_whole else taken - doubt  # the rest would be a guess
         spread = 2 * rss(assumed.U_POROSITY[self.is_assumed], assumed.U_WEATHER)
 
         # Gas lowers k, so a soil that holds some is coarser than it seems, and its skeleton is stiffer.

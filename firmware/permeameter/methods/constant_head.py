@@ -23,6 +23,7 @@ _AUTO_S, _LONGEST_S = (8, 12), 600
 _AUTO_G, _LOW_HEAD_G, _LEAST_G = 40, 10, 4  # at the highest head; at the lowest; at the least
 _MOVE_S, _GLANCE_S = 22, 2.5
 _DRIPS_S, _DRIPS_TELL_BELOW_ML_S = 30, 8  # the drain's spout drips for so long after it shuts
+_FLUSH_LOOK_S = 30
 _BEAKER_ML = 400
 _DATUM_TIME_CONSTANTS = 4
 
@@ -116,6 +117,8 @@ class ConstantHead:
         if step:
             return step
         seconds, flow_ml_s = self._collection_s(is_trial), self._flow_ml_s(stage)
+        if not is_trial and flow_ml_s < _DRIPS_TELL_BELOW_ML_S / 2:  # few looks keep the log small
+            seconds = max(seconds, _FLUSH_LOOK_S)
         if is_trial and settings["end_by"] == "auto":  # a person may have set the funnel lower than was asked
             seconds = max(seconds, min(_LONGEST_S, _LEAST_G / flow_ml_s))
         enough_g = settings["collect_ml"] if is_trial and settings["end_by"] == "volume" else FULL_G

@@ -240,7 +240,7 @@ class QuickFalls(FallingHead):
             and falls.u_share < 5 * falls.rate_per_s * assumed.doubt(assumed.VALVE_S) + assumed.REPEATABILITY
         ):
             return None  # the valve's timing would leave more doubt than there is
-        allowed = seen.plan.get("storage_ml_cm") or seen.most_storage_ml_cm()
+        allowed = seen.plan.get("wait_for_ml_cm") or seen.most_storage_ml_cm()
         if count % 2 == 0 and seen.plan.get("pair") != count:
             stored = falls.share * falls.area_cm2
             if count and stored < 1.3 * allowed:
@@ -248,7 +248,7 @@ class QuickFalls(FallingHead):
             # The level can only come down through the soil, so one that is high already is used first.
             pair_cm = [second_cm / 2, second_cm][:: -1 if seen.head_cm > 0.75 * second_cm else 1]
             return cell.plan(
-                pair=count, pair_cm=pair_cm, storage_ml_cm=round(1.5 * stored if count else allowed, 5)
+                pair=count, pair_cm=pair_cm, wait_for_ml_cm=round(1.5 * stored if count else allowed, 5)
             )
         head_cm = seen.plan["pair_cm"][count % 2]
         most_cm = max(head_cm, second_cm - 12)

@@ -7,7 +7,7 @@ from ..records.journal import Journal
 from ..soil.series import pack
 
 # Between rows, and between writes. Each write costs an erase, and a power cut loses what is unwritten.
-_AT_FIRST_MS = (2000, 21_000)
+_AT_FIRST_MS = (3000, 21_000)
 _LATER_MS = (11_000, 21_000)
 _FOR_DAYS_MS = (60_000, 540_000)
 _FIRST_MS = 1_200_000
