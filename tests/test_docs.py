@@ -88,7 +88,9 @@ def test_every_command_and_setting_is_described():
 
 
 def test_the_protocol_has_every_status_key_and_every_request_of_a_test():
-    paths = [path for name in ("control", "steps", "methods") for path in ROOT.glob(f"firmware/*/{name}/*.py")]
+    paths = [
+        path for name in ("control", "steps", "methods") for path in ROOT.glob(f"firmware/*/{name}/*.py")
+    ]
     paths = [path for path in paths if "flexwall" not in path.name]
     sources = "".join(text_of(path) for path in paths)
     titles = set(re.findall(r'"([A-Z]{3,}(?: [A-Z]+)+)"', sources))

@@ -37,7 +37,8 @@ def _forgetful(self):
         while True:
             yield
 
-RigidWall.next_step = _forgetful
+Part.next_step = _forgetful
+RigidWall.load = lambda self, name: Part(self.cell, self.seen)
 """
 
 

@@ -100,3 +100,7 @@ WIDEST_BY_HAND = 0.35  # and a rig's standard uncertainty beyond which it gives 
 WIDEST_SR = 0.05  # beyond this half-width only a bound is given; 0.03 to 0.1
 WIDEST_STORAGE = 0.2  # beyond this standard uncertainty no m_v is given; 0.1 to 0.3
 SLOWEST_PER_S = 1e-7  # a fall of a centimetre a day, under a metre
+QUICK_PER_S = 1.5e-3  # a level that halves within eight minutes needs no fit of its transient; 1e-3 to 3e-3
+SWINGS_PER_S = 2  # at this rate a level swings past the tailwater, so no fall can be quicker
+STEADY_DROP = 0.04  # of the head, before the first trial, which is compared with it; 0.03 to 0.1
+GATE_MARGIN_CM = 2  # by which the sensor must be past a gate to be sure that the level is; 1.5 to 3

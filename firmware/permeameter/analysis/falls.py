@@ -16,7 +16,6 @@ from .stretch import Stretch
 if TYPE_CHECKING:
     from .log import Analysis
 
-GATE_MARGIN_CM = 2  # by which the sensor must be past a gate to be sure that the level is
 _GATE_EARLY_CM = 1  # a clamp-on gate trips so much too soon
 _GATE_LATE_S = 0.3  # and the smoothed head lags it by about this
 
@@ -100,7 +99,7 @@ class Falls:
     def _look_at_gates(self, segment: Json) -> None:
         """One wrong look may be a bubble."""
         head_cm, wet = segment["end"]["head_um"] / 1e4, segment["end"].get("wet")
-        margin_cm = GATE_MARGIN_CM + _GATE_EARLY_CM + 2 * _GATE_LATE_S * self.rate_per_s * head_cm
+        margin_cm = assumed.GATE_MARGIN_CM + _GATE_EARLY_CM + 2 * _GATE_LATE_S * self.rate_per_s * head_cm
         for is_wet, gate_cm in zip(wet or (), self.gates_cm):
             self._wrong_gates += abs(head_cm - gate_cm) > margin_cm and is_wet != (head_cm > gate_cm)
         if (
@@ -162,6 +161,12 @@ class Falls:
             self.share * self.area_cm2,
             self.u_share * self.area_cm2,
         )
+
+    def storage(self) -> tuple[float, float, float]:
+        """As `leak.leak_rate` takes it. With the outlet shut, it is no less than the squeeze showed."""
+        more = max(1, self.seen.squeezed_ml_cm / self.area_cm2 / self.share)
+        doubt = max(min(1, 2 * self.u_share / self.share), 1 - 1 / more)
+        return more * self.share, max(more * self.time_constant_s, 0.01), doubt
 
     def taken_cm(self, rows: Sequence[SeriesRow]) -> list[float]:
         """In a steady fall, the specimen gives back a third of its storage by the inlet."""

@@ -74,15 +74,12 @@ class Hold:
     """The leak check so far. `rate_per_s` is all that the level loses, beyond what the skeleton takes up."""
 
     def __init__(self, seen: "Analysis") -> None:
-        self._seen, falls = seen, seen.falls
+        self._seen = seen
         self.rate_per_s = self.u_rate_per_s = self.seconds = 0.0
         self.has_run_out = False
-        self._seep = falls.seep_per_s if falls else None
-        if falls:
-            self.soil_per_s = falls.rate_per_s
-            more = max(1, seen.squeezed_ml_cm / falls.area_cm2 / falls.share)
-            doubt = max(min(1, 2 * falls.u_share / falls.share), 1 - 1 / more)
-            self._storage = more * falls.share, max(more * falls.time_constant_s, 0.01), doubt
+        self._seep: tuple[float, float] | None = None
+        if seen.fell:
+            self.soil_per_s, self._storage, self._seep = seen.fell
         else:
             assert seen.collections
             self.soil_per_s = seen.collections.conductance / seen.area_cm2

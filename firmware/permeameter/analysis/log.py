@@ -9,6 +9,7 @@ from ..hints import TYPE_CHECKING, Checks, Json, Reading, SeriesRow, SoilTest, S
 from ..soil.fit import mean, rss
 from ..soil.series import HEAD_UM, T_MS, TEMP_MC
 from . import assumptions as assumed
+from .before import Before
 from .heat import SoilHeat
 from .setup import Setup, typical_ml_cm
 from .stretch import Stretch, rows_of
@@ -19,12 +20,11 @@ if TYPE_CHECKING:
     from .leak import Hold
 
 _OF_A_ZERO = ("ready", "prime", "zero", "locate", "shut")  # what a restart undoes, outside a slow fall
+_OF_A_FIRST_LOOK = ("prime", "zero", "before", "flushed", "after", "uptake", "weir", "flood", "probe")
 
 
 class Analysis(Setup):
     def __init__(self, start: SoilTest) -> None:
-        from .first_look import FirstLook
-
         super().__init__(start["specimen"], start["settings"], start["apparatus"].copy())
         self.count = self.t_ms = self.restarted_ms = self.soaked_ms = 0
         self.plan: Json = {}  # what the method has asked for so far
@@ -42,8 +42,9 @@ class Analysis(Setup):
         self.faults: list[str] = []
         self.notes: list[str] = []
         self.fault = ""  # a finding that must end the test
-        self.first = FirstLook(self)
+        self.first = Before(self.settings["steady_pct"] / 100)
         self.falls: Falls | None = None
+        self.fell: tuple[float, tuple[float, float, float], tuple[float, float]] | None = None
         self.collections: Collections | None = None
         self.hold: Hold | None = None
         self.measuring_ms: int | None = None
@@ -91,6 +92,11 @@ class Analysis(Setup):
             self.measuring_ms = self.t_ms
         if asked.get("flushed"):
             self.faults += self.first.flush.doubts()
+        if (
+            asked.get("measured") and self.falls
+        ):  # the leak check needs no more of them, and the heap is small
+            self.fell = self.falls.rate_per_s, self.falls.storage(), self.falls.seep_per_s
+            self.falls, self.first.probe_rows = None, []
         if asked.get("way") == "constant":
             from .collections import Collections
 
@@ -109,8 +115,8 @@ class Analysis(Setup):
         self.note("resumed")
         self.restarted_ms, self.stretch, self.partial, self.last = self.t_ms, None, None, {}
         self.is_open = self.is_open and self.is_kit
-        self.first.restart()
-        if self.falls and self.falls.goes_on():
+        self.first.is_squeezing = False
+        if self.falls.goes_on() if self.falls else self.plan.get("way") == "slow":
             self.checks["u_zero_cm"] = rss(self.checks.get("u_zero_cm", 0), assumed.U_POWER_UP_CM)
         else:
             self.forget(*_OF_A_ZERO)
@@ -146,7 +152,10 @@ class Analysis(Setup):
             self._uses["topped_up"] = self.has("topped_up") + 1
         if use == "soak":
             self.soaked_ms += self.t_ms - segment["t_ms"]
-        self.first.take(use, segment, rows, stretch)
+        if use in _OF_A_FIRST_LOOK or "fill" in segment:
+            from . import first_look
+
+            first_look.take(self, use, segment, rows, stretch)
         if self.collections:
             self.collections.take(use, segment, rows)
         elif self.falls:
@@ -212,7 +221,7 @@ class Analysis(Setup):
         notes, checks, measuring_ms = self.notes[:], self.checks.copy(), self.measuring_ms
         faults = self.faults + ([self.fault, "interrupted"] if self.fault not in self.faults + [""] else [])
         prepared = "flush" if self.has("flush") else "soak" if self.soaked_ms else "none"
-        checks.update(self.first.bore_checks())
+        checks.update(self.first.bore_checks(self.area_cm2, self.most_storage_ml_cm()))
         if measuring_ms is not None:
             if self.settings["saturation"] == "flush" and prepared != "flush":
                 notes.append("flush_skipped")

@@ -16,7 +16,6 @@ from .transient import History, Transient
 if TYPE_CHECKING:
     from .log import Analysis
 
-STEADY_DROP = 0.04  # of the head, so that the first trial has something to be compared with
 _STEADY_TIME_CONSTANTS = (4, 5.5)  # after a known step in head, and after an unknown disturbance
 _RINGING_MS = 1200
 _TELLING_CM = 0.15  # the least fall that is worth a fit
@@ -109,7 +108,7 @@ class SlowFalls(Falls):
         yield from self._refit(rows)
         count = _STEADY_TIME_CONSTANTS[self._disturbed_ms is not None]
         needs_s = count * transient.time_constant_s * exp(transient.u_time_constant)
-        self.needs_s, self._fitted_s = max(needs_s, STEADY_DROP / self.rate_per_s), seconds
+        self.needs_s, self._fitted_s = max(needs_s, assumed.STEADY_DROP / self.rate_per_s), seconds
         if seconds < self.needs_s and not is_last:
             return
         steady, self._extra_looks = self.fit(rows[-max(MIN_ROWS, len(late)) :]), self._extra_looks + 1

@@ -32,7 +32,7 @@ class Operator(Plumbing):
     refill_s, answer_s, longest_wait_s, refills_within_s = 45, 35, 45, 600
     fill_error_cm = _FILL_ERROR_CM
     least_high_cm = 90  # a ruler whose zero is 2 cm off then costs k only 3 %
-    constant_from_ml_s_cm = 0.003  # a quicker fall would have to be refilled every half minute
+    constant_from_ml_s_cm = 0.003  # with a 4 mm standpipe, which must else be refilled every half minute
     weighing, collecting = Activity(needs=("scale",)), Activity()
 
     def __init__(self, rig: Rig, person: Person) -> None:

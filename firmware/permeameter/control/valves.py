@@ -65,19 +65,22 @@ class Valves(Plumbing):
         yield from water.start_pump(rig)
         began_ms = looked_ms = rig.now_ms
         floor_cm = looked_cm = from_cm
+        means = water.HeadMeans(rig)
         while rig.seconds_since(began_ms) < _WEIR_FILL_S[into_funnel]:
             is_blind = rig.seconds_since(head.changed_ms) > water.RING_S
             if is_blind or head.smoothed_cm > from_cm + _MOST_RISE_CM:
                 into_funnel = False
                 rig.outputs.set("dump", True)
             rig.outputs.set("standpipe", not is_blind and head.smoothed_cm < from_cm + 2 * _MOST_RISE_CM)
-            if into_funnel and rig.seconds_since(looked_ms) > water.READ_S * water.slowness(rig):
-                if head.smoothed_cm - looked_cm > _IN_THE_HOSE_CM_S * rig.seconds_since(looked_ms):
-                    floor_cm = head.smoothed_cm
+            means.step()
+            if into_funnel and rig.seconds_since(looked_ms) > 2 * water.READ_S * water.slowness(rig):
+                head_cm, means = means.means_cm()[0], water.HeadMeans(rig)  # over a whole swing
+                if head_cm - looked_cm > _IN_THE_HOSE_CM_S * rig.seconds_since(looked_ms):
+                    floor_cm = head_cm
                     on_reaching()
-                elif head.smoothed_cm > floor_cm + _WEIR_FILL_CM:
+                elif head_cm > floor_cm + _WEIR_FILL_CM:
                     break
-                looked_ms, looked_cm = rig.now_ms, head.smoothed_cm
+                looked_ms, looked_cm = rig.now_ms, head_cm
             yield
         rig.outputs.only(leaving="feed")
         self._can_trickle = True

@@ -1,6 +1,7 @@
 """How much head a specimen may take, and how long it needs to come to rest."""
 
 from ..analysis.limits import usual_gradient
+from ..analysis.log import Analysis
 from ..analysis.setup import Setup
 from ..control.rig import TOP_HEAD_CM
 from ..soil import specimen as cell
@@ -10,6 +11,7 @@ LONGEST_TEST_S = 71 * 3600
 STEP_CM = 24  # of a squeeze or a probe: one per cent of gas then moves a 4 mm standpipe by 3 mm
 LEAST_STEP_CM = 2
 FILLS_THE_POOL_S = 200  # if the soil would take longer to make the tailwater overflow, a person is asked
+WEIGHED_HOLD_S = 15.5  # the leak check then also watches the scale
 _MARGIN = 0.97  # for a level that overshoots
 _K_MARGIN = 1.2  # for a k that is only roughly known
 
@@ -34,6 +36,37 @@ def soil_limit_cm(setup: Setup, conductance: float = 0) -> float:
 
 def most_head_cm(setup: Setup, conductance: float = 0) -> float:
     return min(TOP_HEAD_CM, soil_limit_cm(setup, conductance))
+
+
+def must_let_down(seen: Analysis) -> bool:
+    """A squeeze may leave more head than the specimen can take while water flows."""
+    has_squeezed = seen.last.get("use") == "uptake" or seen.last.get("step") == "squeeze"
+    return has_squeezed and not seen.is_kit and seen.head_cm > most_head_cm(seen)
+
+
+def has_one_filling(setup: Setup) -> bool:
+    """With added air, a level in the cell itself or a rising tailwater, the rig cannot refill."""
+    settings = setup.settings
+    return bool(setup.specimen["air_kpa"] or settings["falls_in"] == "cell" or settings["tailwater_cm2"])
+
+
+def datum_s(seen: Analysis) -> float:
+    """For the kit's level to fall most of the way to the tailwater."""
+    return min(max(4 * seen.area_cm2 / seen.conductance, 12), 300)
+
+
+def checks_s(seen: Analysis, answer_s: float) -> float:
+    """The time that the last checks are likely to take. A leak check must outlast the specimen's uptake."""
+    falls, seconds = seen.falls, WEIGHED_HOLD_S + 3
+    if falls:
+        seconds = max(0.1 / falls.rate_per_s, min(10 * falls.time_constant_s, 0.5 / falls.rate_per_s), 10)
+    elif seen.is_kit:
+        seconds += datum_s(seen) + 2 * answer_s
+    if (
+        seen.first.srs and seen.first.srs[-1] < 0.97 and seen.passed_ml > seen.pores_ml / 2
+    ):  # a second squeeze
+        seconds += 70 + 2 * answer_s
+    return min(seconds, LONGEST_TEST_S / 3) + answer_s
 
 
 def rest_s(storage_ml_cm: float, conductance: float) -> float:

@@ -1,12 +1,14 @@
 """The kit's constant head: the laboratory's own overflow funnel, at the heights that the person chooses."""
 
-from ..analysis.collections import Collections
 from ..analysis.log import Analysis
 from ..control.fault import Fault
-from ..hints import Step
+from ..hints import TYPE_CHECKING, Step
 from ..steps import flow
 from ..steps.cell import Cell
 from . import heads
+
+if TYPE_CHECKING:
+    from ..analysis.collections import Collections
 
 _LEAST_CM = 3
 _LEAST_TOP_CM = 24  # the zero was read by eye, so the customary gradient is not worth a lower head
@@ -16,7 +18,7 @@ _LEAST_STEP, _LEAST_RANGE = 1.15, 1.7  # closer heads could hide a half-open coc
 
 
 class Overflow:
-    def __init__(self, cell: Cell, seen: Analysis, now: Collections) -> None:
+    def __init__(self, cell: Cell, seen: Analysis, now: "Collections") -> None:
         self._cell, self._seen, self._flow = cell, seen, now
 
     def most_cm(self) -> float:

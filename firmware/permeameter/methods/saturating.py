@@ -47,12 +47,7 @@ def watch_the_uptake(cell: Cell, seen: Analysis) -> "Step | None":
 
 
 def let_down(cell: Cell, seen: Analysis) -> "Step | None":
-    """A squeeze may leave more head than the specimen can take while water flows."""
-    most_cm = heads.most_head_cm(seen)
-    has_squeezed = seen.last.get("use") == "uptake" or seen.last.get("step") == "squeeze"
-    if has_squeezed and cell.plumbing.has_pump and seen.head_cm > most_cm:
-        return prepare.let_down(cell, most_cm / 4)
-    return None
+    return prepare.let_down(cell, heads.most_head_cm(seen) / 4) if heads.must_let_down(seen) else None
 
 
 def squeeze_again(cell: Cell, seen: Analysis) -> "Step | None":

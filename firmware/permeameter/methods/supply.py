@@ -1,17 +1,19 @@
 """The rig's constant head: where its funnel should stand, and the three levels that it then gives."""
 
-from ..analysis.collections import Collections
-from ..analysis.first_look import SWINGS_PER_S
+from ..analysis.assumptions import SWINGS_PER_S
 from ..analysis.log import Analysis
 from ..control import water
 from ..control.fault import Fault
 from ..control.funnel import LEAST_DEPTH_CM, MOST_DEPTH_CM
 from ..control.regulator import FUNNEL_CM2, MOST_FLOW_ML_S
 from ..control.rig import TOP_HEAD_CM
-from ..hints import Step
+from ..hints import TYPE_CHECKING, Step
 from ..steps import flow, level, prepare
 from ..steps.cell import Cell
 from . import heads
+
+if TYPE_CHECKING:
+    from ..analysis.collections import Collections
 
 _LOWEST_CM = 2  # of the funnel's bottom, on its stand
 _SHALLOWEST_CM = 0.9  # only where a limit on the head leaves no choice
@@ -28,7 +30,7 @@ _PATIENCE_S, _ASKS = 300, 2
 
 
 class Supply:
-    def __init__(self, cell: Cell, seen: Analysis, now: Collections, weighable_ml_s: float) -> None:
+    def __init__(self, cell: Cell, seen: Analysis, now: "Collections", weighable_ml_s: float) -> None:
         self._cell, self._seen, self._flow, self._weighable_ml_s = cell, seen, now, weighable_ml_s
 
     def most_cm(self) -> float:

@@ -80,16 +80,25 @@ class Task:
             cell.rig.restore_zeros(seen.zero["head_um"] / 1e4, seen.zero["scale_counts"])
             cell.plumbing.go_on(seen.is_open)
         while True:
-            step = method.next_step()
+            name = method.part_due()
+            with unloaded_afterwards():
+                if not (name and (yield from self._follow_part(method, name))):
+                    return
+
+    def _follow_part(self, method: RigidWall, name: str) -> Steps[bool]:
+        """False if it ends the test."""
+        part = method.load(name)
+        while method.part_due() == name:
+            step = part.next_step()
             if step is None:
-                return
-            left_s = method.left_s()
-            self._due_ms = None if left_s is None else cell.t_ms + int(left_s) * 1000
-            segment = yield from step
-            yield from self._log(segment)
-            if seen.fault:
-                raise Fault(seen.fault)
+                return False
+            left_s = part.left_s()
+            self._due_ms = None if left_s is None else self.cell.t_ms + int(left_s) * 1000
+            yield from self._log((yield from step))
+            if self.seen.fault:
+                raise Fault(self.seen.fault)
             yield
+        return True
 
     def _log(self, segment: Json) -> Steps[None]:
         seen, journal = self.seen, self._station.journal

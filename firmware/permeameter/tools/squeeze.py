@@ -1,11 +1,12 @@
 """The squeeze by itself, for somebody who is still soaking a specimen."""
 
-from ..analysis.first_look import QUICK_PER_S
+from ..analysis.assumptions import QUICK_PER_S
 from ..analysis.log import Analysis
 from ..analysis.readings import Fall
 from ..analysis.saturation import Saturation
 from ..hints import Step, Steps
 from ..methods import heads, saturating
+from ..methods.preparing import Preparing
 from ..methods.rigid_wall import RigidWall
 from ..methods.task import start_record
 from ..panel.guide import tell_fault
@@ -41,9 +42,14 @@ def run(station: Station) -> Steps[None]:
 
 
 class _Squeeze(RigidWall):
+    def load(self, name: str) -> Preparing:
+        return _Probing(self.cell, self.seen)
+
+
+class _Probing(Preparing):
     """A short fall follows the squeeze. Without k, there is no telling how far in it reached."""
 
-    def measure(self) -> "Step | None":
+    def choose(self) -> "Step | None":
         seen = self.seen
         if (
             "squeezes" in seen.checks

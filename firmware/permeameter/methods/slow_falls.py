@@ -1,17 +1,19 @@
 """Falling head on a silt or a clay, which must first finish most of its consolidation."""
 
+from ..analysis.assumptions import STEADY_DROP
 from ..analysis.log import Analysis
-from ..analysis.slow_falls import STEADY_DROP
-from ..analysis.slow_falls import SlowFalls as Seen
 from ..control.fault import Fault
 from ..control.gauges import KPA_PER_PSI
-from ..hints import Step, cast
+from ..hints import TYPE_CHECKING, Step, cast
 from ..soil.storage import time_constant_s
 from ..soil.water import kpa_to_cm
 from ..steps import level
 from ..steps.cell import Cell
 from . import heads
 from .falling_head import DROPS, FallingHead
+
+if TYPE_CHECKING:
+    from ..analysis import slow_falls
 
 _HOUR_S = 3600
 _FIRST_LOOK_S = 6
@@ -25,9 +27,9 @@ _PATIENCE_S, _COCKS_S = 1800, 300
 
 
 class SlowFalls(FallingHead):
-    def __init__(self, cell: Cell, seen: Analysis, has_one_filling: bool) -> None:
+    def __init__(self, cell: Cell, seen: Analysis) -> None:
         super().__init__(cell, seen)
-        self._slow, self.can_refill = cast(Seen, seen.falls), not has_one_filling
+        self._slow: slow_falls.SlowFalls = cast("slow_falls.SlowFalls", seen.falls)
 
     def next_step(self) -> "Step | None":
         seen = self.seen

@@ -1,4 +1,4 @@
-"""With everything shut, the level must stand, once the specimen has stopped taking up water."""
+"""The last checks. With all shut, the level must stand, once the specimen has stopped taking up water."""
 
 from ..analysis import assumptions as assumed
 from ..analysis.log import Analysis
@@ -6,9 +6,10 @@ from ..hints import Step
 from ..steps import level
 from ..steps.cell import Cell
 from . import heads
+from .part import Part
 
 _PHASE = "Checking for leaks"
-_LEAST_S, _WITH_SCALE_S = 7, 15.5  # the first third of a look is left out, and must cover the ringing
+_LEAST_S = 7  # the first third of a look is left out, and must cover the ringing
 _LEAST_HEAD_CM = 12
 _GROWTH = 0.35
 # Times are in time constants of the specimen's own fall. The check ends at the first of these whose
@@ -28,8 +29,8 @@ def _most_s(seen: Analysis, held_s: float) -> float:
 
 def _is_over(seen: Analysis) -> bool:
     hold = seen.hold
-    if seen.plan.get("checked") or not hold or not hold.seconds:
-        return bool(seen.plan.get("checked"))
+    if not hold or not hold.seconds:
+        return False
     soil_per_s, seep_per_s = hold.soil_per_s, seen.seep_per_s[0]
     time, leak_per_s = hold.seconds * soil_per_s, seen.checks["leak_per_s"]
     if hold.has_run_out or hold.seconds > _most_s(seen, hold.seconds) - 1:
@@ -44,7 +45,7 @@ def _is_over(seen: Analysis) -> bool:
     )
 
 
-def next_step(cell: Cell, seen: Analysis) -> "Step | None":
+def _leak_check(cell: Cell, seen: Analysis) -> "Step | None":
     if seen.plan.get("checked"):
         return None
     stretch = seen.stretch
@@ -57,7 +58,7 @@ def next_step(cell: Cell, seen: Analysis) -> "Step | None":
         refill_cm = min(2 * _LEAST_HEAD_CM + cell.plumbing.fill_error_cm, heads.pressure_limit_cm(seen))
         return level.shut(cell, _PHASE, least_cm, refill_cm)
     weighs = bool(seen.collections) and not seen.has("leak")
-    first_s = max(_WITH_SCALE_S if weighs else _LEAST_S, _ENOUGH[0][0] / _soil_per_s(seen))
+    first_s = max(heads.WEIGHED_HOLD_S if weighs else _LEAST_S, _ENOUGH[0][0] / _soil_per_s(seen))
     until_s = max(first_s, min(held_s * (1 + _GROWTH), _most_s(seen, held_s)))
     seconds = heads.piece_s(until_s - held_s, max(held_s, first_s))
     least_cm = (stretch.rows[0][1] / 1e4 if stretch and held_s else seen.head_cm) / 3
@@ -65,15 +66,32 @@ def next_step(cell: Cell, seen: Analysis) -> "Step | None":
     return level.follow(cell, _PHASE, asked, seconds, least_cm, rows, 2 * until_s, weighs=weighs)
 
 
-def left_s(cell: Cell, seen: Analysis) -> float | None:
-    """It must outlast the specimen's uptake. None once it has run longer than that suggested."""
-    if seen.plan.get("checked"):
-        return 0
-    held_s, soil_per_s = seen.hold.seconds if seen.hold else 0, _soil_per_s(seen)
-    expected_s = max(
-        _WITH_SCALE_S, _ENOUGH[1][0] / soil_per_s, 8 * seen.falls.time_constant_s if seen.falls else 0
-    )
-    expected_s = min(expected_s, max(_WITH_SCALE_S, _most_s(seen, held_s)))
-    if seen.hold:
-        return None if seen.falls else max(0, expected_s - held_s)
-    return expected_s + cell.plumbing.answer_s
+class Checking(Part):
+    def next_step(self) -> "Step | None":
+        cell, seen = self.cell, self.seen
+        step = _leak_check(cell, seen) or (self._check_the_bench() if seen.collections else None)
+        if step or heads.has_one_filling(seen):
+            return step
+        from . import saturating
+
+        return saturating.squeeze_again(cell, seen)
+
+    def _check_the_bench(self) -> "Step | None":
+        """The rig tries its drain. The kit lets its level fall to the tailwater, which checks the ruler."""
+        cell, seen = self.cell, self.seen
+        if not seen.is_kit:
+            from ..steps import flow
+
+            return None if seen.has("drain_check") else flow.check_the_drain(cell)
+        if seen.has("datum"):
+            return None
+        if not seen.is_open:
+            return level.open_outlet(cell, {})
+        return level.follow(cell, "Finding the tailwater", {"use": "datum"}, heads.datum_s(seen), -1e3, 24)
+
+    def left_s(self) -> float | None:
+        """After a fall, nobody knows how long it will take to tell a leak from the specimen's uptake."""
+        seen = self.seen
+        if seen.collections and not seen.hold and not seen.is_kit:
+            return heads.checks_s(seen, 0)
+        return None
