@@ -27,7 +27,7 @@ TESTS = {
     "Test: falling head on a silt": Plan(RigSpec(2e-5), {"saturation": "already"}),
 }
 _LARGEST = 6
-_FILE_SYSTEM_OFFSET = 0xA0000
+FILE_SYSTEM_OFFSET = 0xA0000
 # It builds the firmware's App as main.py does, and then loads each job in place of running the loop.
 _MAIN = """
 import gc, machine, sys
@@ -137,7 +137,7 @@ def put_on_flash(chip, files, held_bytes):
         held = f"held = bytearray({held_bytes})\n".encode() if path == "boot.py" else b""
         flash.put(path, data + held)
     image = flash.image()
-    chip.rp2040.flash[_FILE_SYSTEM_OFFSET : _FILE_SYSTEM_OFFSET + len(image)] = image
+    chip.rp2040.flash[FILE_SYSTEM_OFFSET : FILE_SYSTEM_OFFSET + len(image)] = image
 
 
 def weigh_jobs(bench, held_bytes):

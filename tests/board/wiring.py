@@ -143,7 +143,8 @@ class OneWire:
 
 def solder(chip, rig):
     Pins(chip, rig.wires)
-    ScaleSpi(chip, rig.scale)
+    if hasattr(rig, "scale"):  # the flexible-wall bench has none
+        ScaleSpi(chip, rig.scale)
     OneWire(chip, rig.probe, rig.wires)
     for gpios, bus in rig.buses.items():
         I2c(chip, gpios, bus)

@@ -127,3 +127,20 @@ def test_the_self_test_finds_a_fitting_that_leaks_and_nothing_else():
         rows = do(twin, "Self-test")
     assert rows[0].strip() == "SELF-TEST FAILED"
     assert [row.split()[0] for row in rows if row.startswith("!")] == ["!In"]
+
+
+def test_each_cell_keeps_its_own_specimen_through_a_power_cut(monkeypatch, capsys):
+    with FlexTwin(bench(1e-6, 1e-6)) as twin:
+        monkeypatch.setattr("permctl.link.connect", lambda _: Client(twin.open_port(timeout=0.5)))
+        twin.advance(3)
+        assert main(["specimen", "--sample", "A"]) == 2 and "--cell" in capsys.readouterr().err
+        assert main(["specimen", "--cell", "2", "--sample", "B", "--stress", "10psi"]) == 0
+        twin.start_fault("power_cut")
+        twin.advance(10)
+        capsys.readouterr()
+        assert [main(["specimen", "--cell", cell, "--json"]) for cell in "12"] == [0, 0]
+    first, second = map(json.loads, capsys.readouterr().out.replace("}\n{", "}|{").split("|"))
+    assert [(held["sample"], held["stress_kpa"]) for held in (first, second)] == [
+        ("", 35),
+        ("B", approx(68.9, abs=0.1)),
+    ]

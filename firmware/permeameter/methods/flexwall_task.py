@@ -47,9 +47,11 @@ def run(station: Station, fault: str, job: "Callable[[Cell, str], Steps[None]]")
 
 
 def _take_up(station: Station, bench: Bench, number: int, fault: str) -> None:
-    start = next(station.journal.read_test(number, ("start",)))[1]
-    cell = bench.cells[start["specimen"]["cell_number"] - 1]
-    cell.task = _Test(station, cell, number, start).go_on(fault)
+    for _, start in station.journal.read_test(number, ("start",)):
+        cell = bench.cells[start["specimen"]["cell_number"] - 1]
+        cell.task = _Test(station, cell, number, start).go_on(fault)
+        return
+    station.journal.running.remove(number)  # its start record is damaged
 
 
 def _step(station: Station, bench: Bench, cell: Cell) -> None:
@@ -81,7 +83,7 @@ def _begin(station: Station, cell: Cell) -> Steps[None]:
     start["calibration"] = {part: config.calibration[part]} if part in config.calibration else {}
     start.update(settings=settings, asked="falling", flexible_wall={"method": "C"})
     if specimen["next_stress_kpa"]:
-        start["specimen"]["stage"] = "%d kPa" % config.specimen["stress_kpa"]
+        start["specimen"]["stage"] = "%.0f kPa" % specimen["stress_kpa"]
     number, cell.crashes = station.journal.begin(start, True), 0
     station.journal.flush()
     try:
@@ -169,7 +171,7 @@ class _Test:
         stress_kpa = log.specimen["next_stress_kpa"]
         if not (stress_kpa and log.flow.is_precise and not log.fault):
             return None
-        specimen = dict(log.specimen, stress_kpa=stress_kpa, next_stress_kpa=0, stage="%d kPa" % stress_kpa)
+        specimen = dict(log.specimen, stress_kpa=stress_kpa, next_stress_kpa=0, stage="%.0f kPa" % stress_kpa)
         self._cell.outcome = None
         return dict(log.start, specimen=specimen, earlier=log.handed_on())
 

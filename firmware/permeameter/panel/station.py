@@ -86,8 +86,7 @@ class Station:
         if self.rig.working and (not self.bench or self.bench.is_using(changes, cell)):
             raise ValueError("the rig is running a test: wait for it, or press Stop")
         self.config.change(changes, cell)
-        if not self.bench:
-            self.rig.take_calibration()
+        self.rig.take_calibration()
         if "calibration" in changes:
             self.journal.append("event", {"what": "calibration", "parts": changes["calibration"]})
             self.journal.flush()

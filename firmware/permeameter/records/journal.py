@@ -120,10 +120,10 @@ class Journal:
 
     def begin(self, body: "Json | SoilTest | Reading", beside: bool = False) -> int:
         """A test that runs `beside` others names them, so that the newest file tells which are open."""
+        self.running = self.running if beside else []
+        self._open = {test: seq for test, seq in self._open.items() if test in self.running}
         if beside:
-            body = dict(body, beside=[item for item in self._open.items() if item[0] in self.running])
-        else:
-            self.running, self._open = [], {}
+            body = dict(body, beside=list(self._open.items()))
         self._test += 1
         self.running.append(self._test)
         self.append("start", body)

@@ -14,6 +14,7 @@ _PREPARED = {
     "none": "Neither flushed nor soaked on the rig",
 }
 _RIGS = {"full": "Automatic rig", "kit": "Permeameter worked by hand, with the sensor kit"}
+_RIGS["flexwall"] = "Triaxial cell, with sensors on its burettes and pressure lines"
 # Hand sheets and the first release's results give these departures from the method only as notes or flags.
 _DEVIATING = ("high_gradient", "odd_length", "cell_too_small", "chamber_pressure", "pore_pressure")
 _SETTLED_BY_WEIGHING = ("saturation_unknown", "saturation_unproved", "squeeze_unconfirmed")

@@ -27,12 +27,12 @@ _TERMS = {
     "temperature": ("Temperature", "the thermometer, and the viscosity table"),
     "dimensions": ("Dimensions", "the specimen's length and diameter"),
     "gauges": ("Gauges", "the difference in pressure, and any levels that were not recorded"),
-    "leak": ("Unequal flows", "half the difference between inflow and outflow"),
+    "leak": ("Unequal flows", "half the unexplained difference between inflow and outflow"),
     "drift": ("Drift", "the change in k over the values that were counted"),
-    "apparatus_loss": ("Apparatus loss", "the correction for head lost outside the soil"),
+    "apparatus_loss": ("Apparatus loss", "the head that is lost outside the soil"),
     "corrections": (
         "Corrections",
-        "for the scale's drift, or for storage and the standpipe's film and seepage",
+        "for storage in the specimen, and for any drift, wall film or seepage",
     ),
 }
 _NOT_COVERED = (

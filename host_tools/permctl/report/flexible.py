@@ -38,12 +38,17 @@ _COLUMNS = (
     ("h_{0}\ncm", "h0_cm", ".2f"),
     ("h_{1}\ncm", "h1_cm", ".2f"),
     ("i", "gradient", ".1f"),
+    ("f", "correction", ".3f"),
     ("T\n°C", "temp_c", ".1f"),
     ("R_{T}", "r_t", ".3f"),
 )
 _BY_VOLUME = "k_{20} = Q·L·R_{T} / (h·A·t)"
 _BY_FALL = "k_{20} = (a·L / (A·t))·ln(h_{0} / h_{1})·R_{T}"
 _BOTH_TUBES = "a is the product of the two tubes' areas over their sum"
+_ON_THE_BOARD = (
+    "k_{20} = f·Q·L·R_{T} / (h·A·t), where Q is the mean of inflow and outflow, and h is the mean head. "
+    "f allows for the water that the specimen stores, and refers k to the mean effective stress."
+)
 _FORMULAS = {
     "A": f"{_BY_VOLUME}, where Q is the mean of inflow and outflow.",
     "B": f"{_BY_FALL}, where a is the area of the burette in which the level moves.",
@@ -152,8 +157,10 @@ def readings(entry: Entry, wall: FlexibleWall, units: str) -> list[Section]:
     skipped = max(0, len(every) - _MAX_ROWS)  # it is the last that count
     rows = every[skipped:]
     is_corrected = any(row["k20_cm_s"] for row in rows)
-    hidden = "volume_ml" if wall["method"] in "BCF" else ""
-    columns = [c for c in _COLUMNS if c[1] != hidden and any(row.get(c[1]) is not None for row in rows)]
+    formula, hidden = _FORMULAS[wall["method"]], ["volume_ml"] * (wall["method"] in "BCF")
+    if "correction" in rows[0]:
+        formula, hidden = _ON_THE_BOARD, ["h0_cm", "h1_cm"]
+    columns = [c for c in _COLUMNS if c[1] not in hidden and any(row.get(c[1]) is not None for row in rows)]
     began, when = _beginnings(rows)
     header = ["No.", began, "t\ns", *(title for title, _, _ in columns)]
     header += [f"k_{{{'20' if is_corrected else 'T'}}}\n{unit_name(units)}", ""]
@@ -165,7 +172,7 @@ def readings(entry: Entry, wall: FlexibleWall, units: str) -> list[Section]:
     ]
     muted = [index for index, row in enumerate(rows) if not row["used"]]
     words = (
-        f"{_FORMULAS[wall['method']]} Heads include the difference in pressure, i is the gradient, and "
+        f"{formula} Heads include the difference in pressure, i is the gradient, and "
         "R_{T} is the viscosity of water at T over that at 20 °C. The reported k is the mean of the values "
         "that are counted. Early values are shown but not counted, as the specimen may still be adjusting."
     )

@@ -21,7 +21,10 @@ _PARTS = {
     "loss": ("Empty cell's loss", "{b:.3g}·q + {c:.3g}·q² cm of head, with q in cm³/s"),
 }
 # Tests of the first release cannot have these, so they are listed only where they were calibrated.
-_LATER_PARTS = {"blank": ("Empty cell's squeeze", "takes up {ml_per_cm:.4f} cm³ for each cm of head")}
+_TUBES = "tubes of {inflow_cm2:.4f} and {outflow_cm2:.4f} cm², pore gauge × {pore_span:.4f}"
+_LATER_PARTS = {f"cell{cell}": (f"Cell {cell}", _TUBES) for cell in (1, 2, 3, 4)} | {
+    "blank": ("Empty cell's squeeze", "takes up {ml_per_cm:.4f} cm³ for each cm of head")
+}
 _NEED_NO_REFERENCE = ("loss", "blank")  # the rig measures these with its own instruments
 _NOT_IN_EVERY_KIT = ("gates", "scale")
 _MAX_IGNORED = 40

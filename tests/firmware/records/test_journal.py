@@ -185,3 +185,30 @@ def test_damaged_settings_are_not_used():
     board.store.save("settings", {"span": 1.01})
     board.flash.put("settings.dat", board.flash.get("settings.dat").replace(b"1.01", b"1.11"))
     assert board.store.load("settings") is None
+
+
+def test_tests_that_always_overlap_survive_restarts_and_still_let_old_files_go():
+    """One runs throughout the first half, while others come and go beside it."""
+    board, start = small_board(70), {"specimen": {"description": "x" * 3000}}
+    long, logs = board.journal.begin(start, beside=True), 0
+    for number in range(2, 120):
+        assert board.journal.make_room()
+        journal = board.journal
+        assert journal.begin(start, beside=True) == number
+        journal.append("segment", {"n": 0, "rows": "1" * 900}, number)
+        if number < 30:
+            journal.append("segment", {"n": logs}, long)
+            logs += 1
+        if number - 1 != long:
+            journal.append("end", end(), number - 1)
+        journal.confirm(journal.last_seq)
+        journal.flush(at_leisure=True)
+        board.boot()
+        assert board.journal.running == [long] * (number <= 30) + [number]
+        if number == 30:
+            assert len(journal.results.files) > 2
+            assert [segment["n"] for segment in board.journal.segments(long)] == list(range(logs))
+            board.journal.append("end", end(), long)
+            board.journal.flush()
+            assert kinds(board, long) == ["start", "end"]
+    assert board.journal.tests()[0] > long and kinds(board, 118) == ["start", "end"]
