@@ -85,7 +85,7 @@ class Collections:
         if not is_whole:
             self._glance(0, 0)
             return
-        reading = collection([row[:4] for row in rows], seen.apparatus if use in ("trial", "flush") else {})
+        reading = collection(rows, seen.apparatus if use in ("trial", "flush") else {}, False)
         flow_ml_s, u_fit = reading["volume_ml"] / reading["time_s"], reading["u_fit"] or 0
         if use == "first":  # a large flow was too quick for the probe; below 1 ml/s, the probe knows better
             if flow_ml_s < expected_ml_s / 10 and expected_ml_s > 1:

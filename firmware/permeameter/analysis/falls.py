@@ -226,7 +226,7 @@ class Falls:
         self.seen.checks.update({"since_settling": round(change, 4), "u_since_settling": round(u_change, 4)})
 
     def _reading(self, fall: Fall, segment: Json, stretch: Stretch) -> Reading:
-        seen, reading = self.seen, fall.reading()
+        seen, reading = self.seen, fall.reading(False)
         reading["stage"] = segment["stage"]
         drop_cm = reading["h0_cm"] - reading["h1_cm"]
         mean_cm = drop_cm / (fall.seen_per_s * reading["time_s"]) if fall.seen_per_s > 0 else reading["h0_cm"]

@@ -176,7 +176,7 @@ def _probe(seen: "Analysis", segment: Json, stretch: Stretch) -> None:
         fall = Fall(rows[len(rows) // 3 :], seen.swell(), (), seen.wander_cm(seconds))
         rate_per_s = fall.rate_per_s
         if rate_per_s > QUICK_PER_S / 2:
-            reading = fall.reading()
+            reading = fall.reading(False)
             first.is_even = has_halved or abs(reading["halves"] - 1) + reading["u_halves"] < _EVEN
     seen.conductance = max(rate_per_s, 0) * seen.area_cm2
     first.is_probed = first.is_even or rate_per_s < QUICK_PER_S / 2 or not segment.get("unfinished")

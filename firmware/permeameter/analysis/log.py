@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _OF_A_ZERO = ("ready", "prime", "zero", "locate", "shut")  # what a restart undoes, outside a slow fall
 _OF_A_FIRST_LOOK = ("prime", "zero", "before", "flushed", "after", "uptake", "weir", "flood", "probe")
+_FEW_ROWS = 8  # more than so many take a good part of a pass to go through
 
 
 class Analysis(Setup):
@@ -137,6 +138,8 @@ class Analysis(Setup):
         use, flowed = segment.get("use", step), self.is_open if step in ("open", "shut") else segment["open"]
         self._uses[use] = self.has(use) + 1
         self.is_open, self.head_cm = segment["open"], segment["end"]["head_um"] / 1e4
+        if len(rows) > _FEW_ROWS:
+            yield
         self._follow_heat(rows, flowed, segment["end"]["t_ms"])
         if self.falls:
             self.falls.above_tailwater(segment, rows)
@@ -145,6 +148,8 @@ class Analysis(Setup):
             stretch = self.stretch = Stretch(segment, use, use == "settle")
         if step in ("fall", "hold", "open"):
             stretch.add(segment, rows)
+        if len(rows) > _FEW_ROWS:
+            yield
         self.last = {key: value for key, value in segment.items() if key not in ("rows", "channels")}
         self.last["use"] = use
         if segment.get("topped_up"):
@@ -189,7 +194,7 @@ class Analysis(Setup):
         return self.temp_c - self._heat.behind_k
 
     def at_soil_temperature(self, reading: Reading) -> Reading:
-        """A reading that has just ended. Its rows are in the log, so it does not keep them."""
+        """A reading that has just ended. It names the segments that hold its rows."""
         since_ms = self.t_ms - int(1000 * reading["time_s"])
         behind_k = mean([k for t_ms, k in self._behind_k if t_ms >= since_ms] + [self._heat.behind_k])
         reading["probe_c"] = reading["temp_c"] or 0
@@ -197,7 +202,6 @@ class Analysis(Setup):
         reading["u_temp_k"] = round(assumed.U_SOIL_LAG * abs(behind_k), 3)
         assert self.stretch
         reading["segments"] = [self.stretch.first, self.count - 1]
-        del reading["series"]
         return reading
 
     @property

@@ -40,14 +40,17 @@ class Trace:
             totals.append(totals[-1] + (pushes[i - 1] + pushes[i]) / 2 * step_s)
         return totals
 
-    def reading(self, values: Reading) -> Reading:
-        reading: Reading = {"time_s": self.time_s, "temp_c": self.temp_c, "series": pack(self.rows)}
+    def reading(self, values: Reading, with_series: bool) -> Reading:
+        """The board leaves the series out, since its log has the rows."""
+        reading: Reading = {"time_s": self.time_s, "temp_c": self.temp_c}
+        if with_series:
+            reading["series"] = pack(self.rows)
         reading["at_s"] = (self.rows[0][T_MS] + self.rows[-1][T_MS]) // 2000
         reading.update(values)
         return reading
 
 
-def collection(rows: Sequence[Sequence[int]], apparatus: Apparatus) -> Reading:
+def collection(rows: Sequence[Sequence[int]], apparatus: Apparatus, with_series: bool = True) -> Reading:
     """A constant-head reading."""
     trace = Trace(rows)
     mg_per_ml = 1000 * density_g_cm3(trace.temp_c)
@@ -61,7 +64,7 @@ def collection(rows: Sequence[Sequence[int]], apparatus: Apparatus) -> Reading:
         flow_ml_s = line.slope * (head_cm - lost_cm)
     u_fit = line.u_slope / line.slope if line.slope > 0 else 1
     volume_ml = round(flow_ml_s * trace.time_s, 3)
-    return trace.reading({"head_cm": head_cm, "volume_ml": volume_ml, "u_fit": round(u_fit, 5)})
+    return trace.reading({"head_cm": head_cm, "volume_ml": volume_ml, "u_fit": round(u_fit, 5)}, with_series)
 
 
 class Fall:
@@ -121,7 +124,7 @@ class Fall:
         self.rows = []
         del self._trace, self._drive, self._drops_cm, self._line
 
-    def reading(self) -> Reading:
+    def reading(self, with_series: bool = True) -> Reading:
         """A falling-head reading. The level must have fallen."""
         trace, rate = self._trace, self.rate_per_s
         middle = len(trace.rows) // 2
@@ -129,7 +132,9 @@ class Fall:
         # The few rows of a half can fit well by luck, so the noise of them all sets a floor.
         u_noise = self._line.u_slope * self._line.roughness() / max(self._line.scatter, 1e-9)
         u_halves = max(rss(u_first, u_second), 4 * u_noise)
-        reading = trace.reading({"h0_cm": trace.heads_cm[0], "swell_cm_k": round(self.swell[0], 4)})
+        reading = trace.reading(
+            {"h0_cm": trace.heads_cm[0], "swell_cm_k": round(self.swell[0], 4)}, with_series
+        )
         seen_per_s = self.seen_per_s if self.seen_per_s > rate / 3 else rate
         reading["h1_cm"] = reading["h0_cm"] * exp(-seen_per_s * trace.time_s)
         reading["correction"] = rate / seen_per_s

@@ -66,6 +66,7 @@ class SlowFalls(Falls):
 
     def take(self, use: str, segment: Json, rows: list[SeriesRow], stretch: Stretch) -> Steps[None]:
         self._history.add(rows)
+        yield
         if segment["step"] == "fill" or segment.get("topped_up"):
             self._begin_settling()  # earlier and later rows no longer follow one step in head
             self.filled_cm = segment.get("level_cm", self.filled_cm)
@@ -161,5 +162,5 @@ def _is_even(fall: Fall) -> bool:
     """Whether its two halves agree once the transient is taken out, as far as their own noise can tell."""
     if fall.rate_per_s <= 0:
         return False
-    reading = fall.reading()
+    reading = fall.reading(False)
     return abs(reading["halves"] - 1) < assumed.MOST_HALVES / 2 + 2 * reading["u_halves"]

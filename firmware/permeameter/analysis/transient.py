@@ -17,7 +17,7 @@ from .readings import Trace
 # Each term of Terzaghi's series: its weight, and how many times quicker it is than the first. The last one
 # stands for all the rest, with their total weight and their mean time.
 _MODES = ((0.202642, 1), (0.050661, 4), (0.022516, 9), (0.012665, 16), (0.044849, 62))
-_KNOTS_A_STRETCH, _MOST_KNOTS = 8, 64
+_KNOTS_A_STRETCH, _MOST_KNOTS = 8, 56
 _GRID = 7
 _MOST_ZOOMS = 5
 _PLAUSIBLE_MISFIT = 12  # in chi squared, above that of the best fit
@@ -44,8 +44,10 @@ class History:
         rows = [row for row in rows if row[T_MS] > self._knots[-1][T_MS]]
         step = len(rows) // _KNOTS_A_STRETCH + 1
         self._knots += [row for i, row in enumerate(rows) if i < 2 or (len(rows) - 1 - i) % step == 0]
-        while len(self._knots) > _MOST_KNOTS:  # drop the one that a line through its neighbours best replaces
-            del self._knots[min(range(2, len(self._knots) - 1), key=self._bend)]
+        if len(self._knots) > _MOST_KNOTS:  # drop those that a line through their neighbours best replaces
+            bends = sorted([(self._bend(i), i) for i in range(2, len(self._knots) - 1, 2)])
+            for i in sorted([i for _, i in bends[: _KNOTS_A_STRETCH + 2]], reverse=True):
+                del self._knots[i]
 
     def _bend(self, i: int) -> int:
         """Twice the area between a knot and that line. A kelvin counts as a centimetre."""

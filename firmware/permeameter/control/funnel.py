@@ -103,7 +103,7 @@ class Funnel:
             yield from rig.wait(_GETS_GOING_S * min(1, (self.level_cm - target_cm) / _STALL_CM))
             first_cm = yield from mean_head_cm(rig, _LOOK_S / 2)
         stop_cm = first_cm * target_cm / (self.level_cm - _GETS_GOING_S * MOST_FLOW_ML_S / FUNNEL_CM2)
-        progress = Progress(rig, -0.1, 8, "no_drain")
+        progress = Progress(rig, -0.1, 8 * slowness(rig) ** 2, "no_drain")  # a wide standpipe swings far
         if self.level_cm - target_cm > _STALL_CM / 2 or first_cm > self.level_cm - _NEAR_CM / 3:
             while rig.head.smoothed_cm > stop_cm:
                 rig.defer_flash(rig.head.smoothed_cm < stop_cm + _STALL_CM)
