@@ -1,12 +1,15 @@
 """Presses, from contacts that bounce and wires that pick up spikes."""
 
+from time import ticks_diff, ticks_ms
+
 from machine import Pin
 
-from ..hints import Callable
+from ..hints import Any, Callable
 
 SETTLE_MS = 15
 _FIRST_REPEAT_MS = 500
 _REPEAT_MS = 120
+_LEAST_TAP_MS = 25
 _REPEATING = ("up", "down")
 
 
@@ -21,8 +24,19 @@ class Buttons:
         self._seen_ms = self._repeat_ms = 0
         self.remembers = False  # an edge counts too: the loop naps for longer than a press, and no pump runs
         self._edge: str | None = None
-        for name, pin in self._pins:
+        self._stop_fell: Any = None  # in ticks
+        for name, pin in self._pins[1:]:
             pin.irq(self._stirrer(name), Pin.IRQ_FALLING)
+        self._stir_stop = self._stirrer("stop")
+        pins["stop"].irq(self._time_stop, Pin.IRQ_FALLING | Pin.IRQ_RISING)
+
+    def _time_stop(self, pin: Pin) -> None:
+        """A tap can begin and end within one long pass, so it is timed here. A spike is over too soon."""
+        fell, self._stop_fell = self._stop_fell, None if pin.value() else ticks_ms()
+        if fell is None or self._stop_fell is not None:
+            self._stir_stop(pin)
+        elif not self.held and ticks_diff(ticks_ms(), fell) >= _LEAST_TAP_MS:
+            self.stirred, self._edge = True, "stop"
 
     def _stirrer(self, name: str) -> "Callable[[Pin], None]":
         def stir(_: Pin) -> None:

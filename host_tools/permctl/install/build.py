@@ -25,7 +25,14 @@ def _built(name: str, source: Path) -> tuple[str, bytes]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in.py").write_bytes(text.encode())
         compiler = require("mpy_cross").run(
-            "-s", path, "-o", "out.mpy", "in.py", cwd=folder, stderr=subprocess.PIPE
+            "-O3",  # without line numbers, which would take 4 kB of a stock Pico's heap
+            "-s",
+            path,
+            "-o",
+            "out.mpy",
+            "in.py",
+            cwd=folder,
+            stderr=subprocess.PIPE,
         )
         complaint = compiler.communicate()[1].decode(errors="replace")
         if compiler.returncode:
