@@ -45,7 +45,7 @@ uf2: setup
 
 test-board: dev
 	$(if $(UF2),,$(error Give the MicroPython image for a Pico: make test-board UF2=<file>))
-	$(BIN)/python -m tests.board "$(UF2)" $(if $(QUICK),--quick) $(if $(HOLD),--hold $(HOLD))
+	$(BIN)/python -m tests.board "$(UF2)" $(foreach part,$(ONLY),--only $(part))
 
 diagrams: dev
 	$(BIN)/python hardware/generate.py

@@ -1,16 +1,26 @@
-"""The twin's bench, with the emulated chip in place of the twin's board."""
+"""A twin whose board can be swapped for the emulated chip, at any moment of a test.
+
+The emulator skips the chip's sleep, but its waking hours are far too slow. So the twin does the waiting. Then
+the power is cut, the chip is given the twin's flash and its water, and the firmware resumes from its log.
+"""
 
 import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 
-from permctl.twin.bench import Bench
+from permctl.install.build import build
+from permctl.install.image import MACHINE
+from permctl.twin import Twin
+from permctl.twin.flash import Flash
+from permctl.twin.flexwall.twin import FlexTwin
 from tests.board.chip import Chip
-from tests.board.usb import Usb
+from tests.board.usb import Port, Usb
 from tests.board.wiring import solder
 
 _SLICE_S = 0.0005
+_FOR_EVER_S = 1e9
 # The emulated chip is some 30 times slower than a real one, and slower still on a busy computer.
 _PATIENT_PERMCTL = """
 import sys
@@ -22,14 +32,40 @@ sys.exit(main())
 """
 
 
-class EmulatedBench(Bench):
-    def __init__(self, spec, uf2):
-        super().__init__(spec)
-        self.chip = Chip(uf2, self.clock)
+built = cache(build)
+
+
+def is_frozen(uf2):
+    data = uf2.read_bytes()
+    return MACHINE.encode() in b"".join(data[at + 32 : at + 288] for at in range(0, len(data), 512))
+
+
+def remove_tree(flash, folder):
+    for name, kind, *_ in flash.os.ilistdir(folder):
+        remove_tree(flash, f"{folder}/{name}") if kind == 0x4000 else flash.os.remove(f"{folder}/{name}")
+    flash.os.remove(folder)
+
+
+class _Swappable:
+    chip = None
+    collecting = False
+
+    def hand_over(self, uf2, files=None):
+        """Unless `files` are given, stock MicroPython finds the firmware installed."""
+        self.board.cut_power(_FOR_EVER_S)
+        flash = Flash(self.flash.image())
+        remove_tree(flash, "/permeameter")  # it only stands for the firmware's size
+        if files is None:
+            files = {} if is_frozen(uf2) else built()
+        for path, data in sorted(files.items()):
+            flash.put(path, data)
+        self.chip = Chip(uf2, flash.image(), self.clock)
         self.usb = Usb(self.chip)
-        self.collecting = False
         solder(self.chip, self.rig)
         self.rig.power_on()
+
+    def open_port(self, timeout=0):
+        return Port(self) if self.chip else super().open_port(timeout)
 
     def begin_collection(self):
         self.collecting = True
@@ -42,8 +78,10 @@ class EmulatedBench(Bench):
         self.chip.catch_up()
         self.rig.power_on()
 
-    def advance(self, seconds, until=lambda: False):
-        """Lets that much of the chip's time pass, or less if `until` comes to hold. Gives whether it did."""
+    def advance(self, seconds, until=None, poll=True):
+        if not self.chip:
+            return super().advance(seconds, until, poll)
+        until = until or (lambda: False)
         timer = self.clock.after(seconds, self._pause)
         end_s = self.now_s + seconds
         while self.now_s < end_s and not until():
@@ -55,16 +93,19 @@ class EmulatedBench(Bench):
     def _pause(self):
         self.chip.stopped = True
 
-    def spawn(self, script):
+    def begin(self, script):
         """Runs a script of the operator's as time passes. Gives a function that tells if it has ended."""
         ended = []
 
-        def resume():
-            wait_s = next(script, None)
-            ended.append(True) if wait_s is None else self.clock.after(wait_s, resume)
+        def watched():
+            yield from script
+            ended.append(True)
 
-        self.clock.after(0, resume)
+        self.spawn(watched())
         return lambda: bool(ended)
+
+    def act(self, script, seconds=60):
+        assert self.advance(seconds, self.begin(script)), self.screen()
 
     def permctl(self, *words, kill_when=lambda: False):
         """Runs the real command on the chip's port. Gives its exit status and all that it printed."""
@@ -83,3 +124,11 @@ class EmulatedBench(Bench):
             self.usb.hang_up()
             output.seek(0)
             return process.returncode, output.read()
+
+
+class EmulatedBench(_Swappable, Twin):
+    pass
+
+
+class EmulatedFlexBench(_Swappable, FlexTwin):
+    pass

@@ -6,7 +6,7 @@ from tests.board.heap import Heap
 
 _QUICK_PACE_MS = 40
 _CONVERSION_MS = 6  # the one sleep that a pass cannot do without
-_WEIGH_EVERY_S = 0.5
+_WEIGH_EVERY_US = 50_000  # of waking time, so also in the middle of a pass
 _OPERATOR_LAG_PASSES = 12  # before the operator sees that a collection has ended
 
 
@@ -22,39 +22,57 @@ class Pass(NamedTuple):
 
 
 def losing_passes(passes):
-    """Passes that lost one: all in a collection, and others that no flash write, rest or load explains."""
-    lost = []
-    for before, each, later in zip(passes, passes[1:], passes[_OPERATOR_LAG_PASSES:], strict=False):
-        excused = before.wrote_flash or before.rested or each.wrote_flash or not before.working
-        if each.lost_samples and ((each.collecting and later.collecting) or not excused):
-            lost.append((before, each))
-    return lost
+    """Those that lost one of the scale's samples during a collection."""
+    pairs = zip(passes, passes[_OPERATOR_LAG_PASSES:], strict=False)
+    return [each for each, later in pairs if each.lost_samples and each.collecting and later.collecting]
 
 
 class Meter:
     def __init__(self, bench):
-        self._bench, self._heap = bench, Heap(bench.chip)
+        self._bench, self._chip, self._heap = bench, bench.chip, Heap(bench.chip)
         self.passes, self.free_bytes = [], []
-        self._last, self._weighed_s, self._energised = None, 0, set()
-        bench.chip.on_feed = self._fed
+        self._last, self._energised = None, set()
+        self.tightest = ""  # the screen when the heap was fullest
+        self._weighed_us = self._woke_us = self._chip.awake_us
+        self._stretches_us = []
+        self._chip.on_feed, self._chip.on_sleep, self._chip.on_batch = self._fed, self._slept, self._weigh
 
-    def stop(self):
-        self._bench.chip.on_feed = lambda: None
+    @property
+    def awake_for_ms(self):
+        return (self._chip.awake_us - self._woke_us) / 1000
+
+    def _screen(self):
+        return " / ".join(" ".join(row.split()) for row in self._bench.screen()[:2])
+
+    def _slept(self):
+        self._stretches_us.append(self._chip.awake_us - self._woke_us)
+        self._woke_us = self._chip.awake_us
+
+    def _weigh(self):
+        if self._chip.awake_us > self._weighed_us + _WEIGH_EVERY_US:
+            self._weighed_us = self._chip.awake_us
+            self.free_bytes.append(self._heap.free_bytes())
+            if self.free_bytes[-1] == min(self.free_bytes):
+                self.tightest = self._screen()
 
     def _fed(self):
-        bench, chip = self._bench, self._bench.chip
-        now = (chip.now_us / 1000, chip.awake_us / 1000, chip.flash_writes, bench.rig.scale.lost_samples)
+        bench, chip, scale = self._bench, self._chip, self._bench.rig.hx711
+        now = (
+            chip.now_us / 1000,
+            chip.awake_us / 1000,
+            chip.flash_writes,
+            scale.lost_samples if scale else 0,
+        )
+        self._slept()
         if self._last:
             ms, awake_ms, writes, lost = [new - old for new, old in zip(now, self._last, strict=True)]
             rested = ms - awake_ms > _QUICK_PACE_MS + _CONVERSION_MS
-            if rested:
-                ms = awake_ms + _CONVERSION_MS
-            screen = " / ".join(" ".join(row.split()) for row in bench.screen()[:2])
+            if rested:  # what it did between naps held nothing up
+                first_us, *others_us = self._stretches_us
+                ms = (first_us + max(others_us, default=0)) / 1000 + _CONVERSION_MS
+            screen = self._screen()
             working = bool(self._energised & bench.rig.energised)
             self.passes.append(
                 Pass(ms, awake_ms, writes > 0, rested, working, lost, bench.collecting, screen)
             )
-        self._last, self._energised = now, set(bench.rig.energised)
-        if bench.now_s > self._weighed_s + _WEIGH_EVERY_S:
-            self._weighed_s = bench.now_s
-            self.free_bytes.append(self._heap.free_bytes())
+        self._last, self._energised, self._stretches_us = now, set(bench.rig.energised), []

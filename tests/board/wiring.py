@@ -143,8 +143,8 @@ class OneWire:
 
 def solder(chip, rig):
     Pins(chip, rig.wires)
-    if hasattr(rig, "scale"):  # the flexible-wall bench has none
-        ScaleSpi(chip, rig.scale)
+    if rig.hx711:
+        ScaleSpi(chip, rig.hx711)
     OneWire(chip, rig.probe, rig.wires)
     for gpios, bus in rig.buses.items():
         I2c(chip, gpios, bus)
