@@ -81,8 +81,10 @@ def residuals(twin):
 def _delivering_cm2(twin):
     """What a test gets for each cm of fall: the bore, and the give of all that is above the soil."""
     true = twin.rig.errors
-    bubble_ml_per_cm = true.effects["bubble"] * 1033 / (1033 + 145) / (1033 + 12)  # by Boyle's law
-    return true.standpipe_area_cm2 + true.manifold_ml_per_cm + bubble_ml_per_cm + true.cell_ml_per_cm / 2
+    bubble_ml_per_cm = true.effects["bubble"] * 1033 / (1033 + 120) / (1033 + 60)  # by Boyle's law
+    crept = 1 + 1.5 * true.effects["creep"]  # in the minute or so of a fall
+    tubes_ml_per_cm = crept * (true.manifold_ml_per_cm + true.cell_ml_per_cm / 2)
+    return true.standpipe_area_cm2 + tubes_ml_per_cm + bubble_ml_per_cm
 
 
 def beyond_residuals(twin):
@@ -92,7 +94,7 @@ def beyond_residuals(twin):
 def measure(session, method, k20_cm_s):
     """Packs a specimen, and tests it."""
     session.twin.set_specimen(k20_cm_s=k20_cm_s)
-    return session.test(Plan(session.twin.spec, {"method": method}))
+    return session.test(Plan(session.twin.spec, {"method": method, "saturation": "already"}))
 
 
 class Owner(Assistant):

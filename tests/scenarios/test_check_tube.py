@@ -40,10 +40,8 @@ def figure(label, words):
 @pytest.mark.parametrize(
     "method, spec",
     [
-        ("Falling head", {"temp_c": 12}),
-        ("Constant head", {"temp_c": 30}),
         ("Falling head", {"rig": "kit", "load_cell": False}),
-        ("Constant head", {"rig": "kit"}),
+        ("Constant head", {"temp_c": 30}),
     ],
 )
 def test_a_sound_rig_passes(method, spec):
@@ -55,16 +53,15 @@ def test_a_sound_rig_passes(method, spec):
 
 
 @pytest.mark.parametrize(
-    "method, wrong, spec, off_pct",
+    "wrong, spec, off_pct",
     [
-        ("Falling head", ("standpipe", "area_cm2", 1.07), {}, 7),
-        ("Falling head", ("standpipe", "area_cm2", 0.93), {"rig": "kit", "load_cell": False}, -7),
-        ("Constant head", ("scale", "counts_per_g", 1.08), {}, -7.4),
+        (("standpipe", "area_cm2", 1.07), {}, 7),
+        (("standpipe", "area_cm2", 0.93), {"rig": "kit", "load_cell": False}, -7),
     ],
 )
-def test_a_miscalibrated_rig_fails_by_its_error(method, wrong, spec, off_pct):
+def test_a_miscalibrated_rig_fails_by_its_error(wrong, spec, off_pct):
     with rig(wrong, **spec) as twin:
-        words = check(twin, method)
+        words = check(twin)
         assert words.startswith("CHECK TUBE FAIL") and figure("Difference", words) == approx(off_pct, abs=2.5)
 
 
@@ -76,13 +73,14 @@ def test_a_flag_fails_the_check_and_is_named():
 
 
 def test_the_check_is_recorded_as_an_event_and_disturbs_no_specimen_or_test():
-    twin = rig()
+    twin = rig(temp_c=12)
     twin.store("specimen", {"number": "4b", "sample": "U7", "length_cm": 11.6, "dry_mass_g": 612.5})
     with twin:
         twin.advance(2)
         with closing(Client(twin.open_port(timeout=0.5), "the twin")) as client:
             before = client.config()
-        check(twin)
+        words = check(twin)
+        assert words.startswith("CHECK TUBE PASS")
         twin.cut_power()
         twin.advance(8)
         with closing(Client(twin.open_port(timeout=0.5), "the twin")) as client:

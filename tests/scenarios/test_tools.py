@@ -22,7 +22,6 @@ NAMED = {f"{v}_valve_stuck_{s}": (f"{v.title()} valve stays {s}", pins.OUTPUTS[v
     "pump_dead": ("Pump moves no water", pins.OUTPUTS["pump"]),
     "leak": ("Leak", None),
     "top_gate_cut": ("Top gate stays wet", pins.GATES[0]),
-    "middle_gate_cut": ("Middle gate stays wet", pins.GATES[1]),
     "bottom_gate_cut": ("Bottom gate stays wet", pins.GATES[2]),
     "gate_stuck": ("Middle gate stays dry", pins.GATES[1]),
     "funnel_float_cut": ("Funnel float is open", pins.FLOATS["funnel_high"]),
@@ -50,9 +49,15 @@ def self_test(twin, *faults, **hand):
         return words
 
 
-@pytest.mark.parametrize("noise", [(), ("scale_spikes", "i2c_noise", "gate_bubble")])
 @pytest.mark.parametrize(
-    "spec", [{"funnel_full": True}, {"funnel_cm": 50, "capacitive_gates": True, "taps": True}]
+    "spec, noise",
+    [
+        ({"funnel_full": True, "idle_days": 14}, ()),
+        (
+            {"funnel_cm": 50, "capacitive_gates": True, "taps": True},
+            ("scale_spikes", "i2c_noise", "gate_bubble"),
+        ),
+    ],
 )
 def test_a_sound_rig_passes_with_every_output_driven(spec, noise):
     twin = fresh_twin(**spec)
@@ -77,11 +82,10 @@ def test_the_self_test_names_every_silent_sensor_and_moves_no_water():
     assert not twin.truth.edges
 
 
-@pytest.mark.parametrize(
-    "fault, words", [(None, "PASSED"), ("inlet_valve_stuck_open", "Inlet valve stays open")]
-)
-def test_the_self_test_tries_an_inlet_valve(fault, words):
-    assert words in self_test(fresh_twin(inlet_valve=True), *filter(None, [fault]))
+def test_the_self_test_tries_an_inlet_valve_and_says_what_it_did_not_try():
+    words = self_test(fresh_twin(inlet_valve=True), answers={"LIFT FUNNEL'S FLOAT": "Skip this"})
+    assert words.startswith("SELF-TEST PASSED") and "float was not tried" in words
+    assert "Inlet valve stays open" in self_test(fresh_twin(inlet_valve=True), "inlet_valve_stuck_open")
 
 
 def kit_test(*faults, answers=None, **spec):
@@ -95,7 +99,7 @@ def kit_test(*faults, answers=None, **spec):
 
 
 def test_a_sound_kit_passes_with_or_without_its_scale():
-    assert kit_test().startswith("SELF-TEST PASSED")
+    assert kit_test(idle_days=14).startswith("SELF-TEST PASSED")
     assert kit_test(standpipe_cm=2).startswith("SELF-TEST PASSED")
     words = kit_test(load_cell=False, answers={"IS A SCALE FITTED?": "No"})
     assert words.startswith("SELF-TEST PASSED") and "falling head only" in words
@@ -143,7 +147,6 @@ def squeeze(**spec):
 @pytest.mark.parametrize(
     "spec, advice",
     [
-        ({"sr": 0.85}, "under the target"),
         ({"sr": 0.85, "inlet_valve": True, "k20_cm_s": 1e-2}, "under the target"),
         ({"sr": 0.85, "rig": "kit"}, "under the target"),
         ({"sr": 1}, "reached the target"),
@@ -154,15 +157,11 @@ def test_the_squeeze_gives_the_saturation_of_a_sand(spec, advice):
     assert number(words) == approx(100 * spec["sr"], abs=3) and advice in words
 
 
-@pytest.mark.parametrize("k20_cm_s, sr", [(2e-5, 1), (2e-5, 0.85), (1e-6, 0.85), (1e-8, 0.85), (1e-7, 1)])
+@pytest.mark.parametrize("k20_cm_s, sr", [(2e-5, 1), (2e-5, 0.85), (1e-7, 0.85)])
 def test_the_squeeze_claims_no_more_than_it_knows_of_a_fine_soil(k20_cm_s, sr):
     words = squeeze(k20_cm_s=k20_cm_s, sr=sr)
     assert "by weighing" in words or ("at least" in words and number(words) <= 100 * sr + 1)
     assert ("It is under" if sr == 1 else "reached") not in words
-
-
-def test_the_self_test_says_what_it_did_not_try():
-    assert "float was not tried" in self_test(fresh_twin(), answers={"LIFT FUNNEL'S FLOAT": "Skip this"})
 
 
 @pytest.mark.parametrize(

@@ -17,11 +17,7 @@ _CLEAR_CM = 0.7
 _TOP_UPS = 12
 
 
-def run(guide: Guide) -> Steps[Part | None]:
-    return guide.run(_calibrate(guide), "head", "probe")
-
-
-def _calibrate(guide: Guide) -> Steps[Part]:
+def calibrate(guide: Guide) -> Steps[Part]:
     rig, heights_cm = guide.rig, []
     points: list[list[float]] = []
     guide.require_standpipe()

@@ -26,11 +26,7 @@ _OFF_CURVE_CM, _OFF_CURVE_SHARE = 0.15, 0.03
 _NOT_EMPTY = "The cell holds the water back. Take the soil out, and open both cocks."
 
 
-def run(guide: Guide) -> Steps[Part | None]:
-    return guide.run(_calibrate(guide), "head", "probe", "scale")
-
-
-def _calibrate(guide: Guide) -> Steps[Part]:
+def calibrate(guide: Guide) -> Steps[Part]:
     guide.require_standpipe()
     guide.require_weir()
     guide.require("scale", "head")

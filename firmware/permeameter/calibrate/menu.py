@@ -7,9 +7,8 @@ from ..panel.station import Station
 from ..panel.words import describe
 from ..records.fields import Field
 from ..visiting import unloaded_afterwards
-from . import RIG_SCALE
 
-# Each part may rely on those above it. It has a module of its name, a label, and what it is compared with.
+# Each part may rely on those above it. It has its stored name, a label, and what it is compared with.
 _PARTS = (
     ("scale", "Scale", "mass"),
     ("head", "Head sensor", "ruler"),
@@ -20,6 +19,7 @@ _PARTS = (
     ("standpipe", "Standpipe", "balance"),
 )
 _UNNAMED, _ANOTHER = "Leave it unnamed", "Enter its name"
+_NO_BALANCE = "the rig's own scale"  # which earlier releases stored as a reference
 _SHOWN = (
     ("counts_per_g", "Counts a gram", "%.2f"),
     ("span", "Span", "%.4f"),
@@ -56,27 +56,31 @@ def run(station: Station) -> Steps[None]:
         if values and (
             yield from panel.read(guide.title, _rows(cast(Json, values)), "Stop: drop   OK: keep")
         ):
-            if compared_with and "reference" not in values:
+            if compared_with:
                 yield from _name_reference(station, part, compared_with, values)
             yield from _store(station, part, values)
 
 
 def _calibrate(part: str, guide: Guide) -> Steps[Part | None]:
-    if part == "scale":
-        from .scale import run
-    elif part == "head":
-        from .head import run
-    elif part == "gates":
-        from .gates import run
-    elif part == "probe":
-        from .probe import run
-    elif part == "loss":
-        from .loss import run
+    if part in ("scale", "head", "probe"):
+        from . import sensors
+
+        if part == "scale":
+            return guide.run(sensors.scale_counts(guide), "scale")
+        if part == "probe":
+            return guide.run(sensors.probe_offset(guide), "probe")
+        return guide.run(sensors.head_span(guide), "head", "probe")
+    if part == "loss":
+        from .loss import calibrate
+
+        return guide.run(calibrate(guide), "head", "probe", "scale")
+    if part == "gates":
+        from .gates import calibrate
     elif part == "blank":
-        from .blank import run
+        from .blank import calibrate
     else:
-        from .standpipe import run
-    return run(guide)
+        from .standpipe import calibrate
+    return guide.run(calibrate(guide), "head", "probe")
 
 
 def _rows(values: Json) -> list[str]:
@@ -88,7 +92,7 @@ def _rows(values: Json) -> list[str]:
 def _name_reference(station: Station, part: str, compared_with: str, values: Part) -> Steps[None]:
     """For the data sheet. Stop leaves it unnamed, and does not cost the calibration."""
     panel, last = station.panel, station.config.calibration.get(part, {}).get("reference")
-    names = ([last] if last and last != RIG_SCALE else []) + [_UNNAMED, _ANOTHER]
+    names = ([last] if last and last != _NO_BALANCE else []) + [_UNNAMED, _ANOTHER]
     name = names[(yield from panel.choose(lambda: "WHICH %s?" % compared_with.upper(), names)) or 0]
     if panel.key == "ok" and name == _ANOTHER:
         name = yield from panel.edit(Field("Name of " + compared_with, ""), "")

@@ -7,36 +7,35 @@ from ..records.fields import Field
 
 _LOOK_S = 5
 _STILL_CM = 0.015  # from one look to the next
-_LEAKING_CM = 0.15
-_LOOKS, _LOOKS_AT_A_LEAK = 80, 5
+_CREEP_CM = 1.5  # over three times what soft tube is likely to give, for each e-fold of the time
+_LOOKS = (3, 80)  # by which a wide standpipe has stopped swinging; and the most
 _MOVED_CM = 0.25
-_SWINGS_FROM_CM = 5  # a longer fall swings past the tailwater, and then draws the weir's pool below its rim
 
 
 def still_cm(guide: Guide) -> Steps[float]:
-    """The head once it stands. After a quick fall, the film on the wall runs down for some minutes."""
+    """The head once it stands. Tubes creep after a fill, and the film on the wall runs down after a fall.
+
+    Creep slows in proportion to the time that has passed, and a leak does not.
+    """
     rig = guide.rig
     guide.say("Letting it settle")
     still_cm = max(_STILL_CM, water.noise_cm(rig) / 2)
     last_cm = yield from water.mean_head_cm(rig, _LOOK_S)
-    for look in range(_LOOKS):
+    for look in range(1, _LOOKS[1]):
         head_cm = yield from water.mean_head_cm(rig, _LOOK_S)
         if abs(head_cm - last_cm) < still_cm:
             return head_cm
-        if look >= _LOOKS_AT_A_LEAK and last_cm - head_cm > _LEAKING_CM:
+        if look >= _LOOKS[0] and look * (last_cm - head_cm) > _CREEP_CM:
             break
         last_cm = head_cm
     raise Refusal("The level will not stand. Look for a leak, and take any soil out of the cell.")
 
 
 def let_down(guide: Guide) -> Steps[None]:
-    """Lets the level down to the tailwater, through the empty cell. Leaves the outlet open."""
-    from_cm = guide.rig.head.smoothed_cm
+    """To the tailwater, through the empty cell. A swing draws the pool down, so it is filled last."""
     yield from guide.plumbing.open_outlet()
-    if from_cm > _SWINGS_FROM_CM and not guide.plumbing.has_pump:
-        yield from guide.ask(
-            "Trickle 10 ml of water into the standpipe, so that the weir is full to its rim."
-        )
+    yield from water.still_head_cm(guide.rig)
+    yield from guide.fill_weir()
 
 
 def read(guide: Guide, label: str, shown_cm: float) -> Steps[tuple[float, float]]:

@@ -91,9 +91,10 @@ def still_head_cm(rig: Rig, within_cm: float = 0.1) -> Steps[float]:
             return sum(heads_cm) / len(heads_cm)
 
 
-def empty(rig: Rig) -> Steps[None]:
-    """Lets the funnel and standpipe down to the tailwater. Leaves its valves open."""
-    rig.outputs.only("dump", "drain")
+def empty(rig: Rig, drains: bool = True) -> Steps[None]:
+    """Lets the funnel and standpipe down to the tailwater, and the vessel drain. Leaves its valves open."""
+    rig.outputs.only("dump", leaving="drain")
+    rig.outputs.set("drain", drains)
     rig.outputs.set("feed", rig.config.settings["falls_in"] != "cell")  # a tall cell would flood the funnel
     began_ms, last_cm, still = rig.now_ms, -1e3, 0
     while still < 2:  # once could be the turn of a swing

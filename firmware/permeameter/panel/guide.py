@@ -108,7 +108,7 @@ class Guide:
             raise Refusal("This needs the weir. Fit it, and change Tailwater under Settings.")
 
     def zero(self, overflows: bool = True) -> Steps[None]:
-        """On the datum that a test uses. The self-test, which has yet to prove the pump, does without."""
+        """On the datum that a test uses. A job that needs only differences of head need not overflow it."""
         self.say("Zeroing the sensors")
         while "probe" in self.rig.needs and self.rig.probe.temp_c is None:
             yield
@@ -118,6 +118,20 @@ class Guide:
 
             yield from cast(Valves, self.plumbing).overflow_weir()
         yield from self.plumbing.zero()
+
+    def fill_weir(self, both: bool = False) -> Steps[bool]:
+        """A pool dries, and must run over before it marks the tailwater or passes all that it is given."""
+        if both:
+            return self.ask("Pour water gently into both weirs, until each runs over.", "FILL THE WEIRS")
+        return self.ask("Pour water gently into the tailwater weir, until it runs over.", "FILL THE WEIR")
+
+    def shut_top_cock(self, reason: str) -> Steps[bool]:
+        self.left_undone = "Open the top cock."
+        return self.ask("Shut the top cock, so that %s." % reason, "SHUT THE TOP COCK")
+
+    def open_top_cock(self) -> Steps[None]:
+        yield from self.ask("Open the top cock fully, and leave it open.", "OPEN THE TOP COCK")
+        self.left_undone = ""
 
     def fill(self, level_cm: float) -> Steps[None]:
         self.say("Filling to %d cm" % level_cm)

@@ -23,10 +23,9 @@ def _bleed(guide: Guide) -> Steps[bool]:
     yield from guide.ask("Fill the sump. Set the funnel's bottom near 50 cm. Shut the vent.")
     is_empty = bool((yield from guide.choose("IS THE CELL EMPTY?", ("No, it holds soil", "Yes"))))
     if not is_empty:  # these heads would load a specimen, and a clay takes hours to recover
-        guide.left_undone = "Open the top cock."
-        yield from guide.ask("Shut the top cock, so that the specimen is not loaded.", "SHUT THE TOP COCK")
+        yield from guide.shut_top_cock("the specimen is not loaded")
     while True:
-        yield from guide.zero()
+        yield from guide.zero(overflows=False)
         yield from _from_the_funnel(guide, is_empty)
         for _ in range(_FLUSHES):
             yield from guide.empty()
@@ -35,7 +34,7 @@ def _bleed(guide: Guide) -> Steps[bool]:
             break
     yield from guide.empty()
     if not is_empty:
-        yield from guide.ask("Open the top cock fully, and leave it open.", "OPEN THE TOP COCK")
+        yield from guide.open_top_cock()
     return True
 
 

@@ -1,5 +1,6 @@
 """What the automatic rig's self-test and the kit's have in common."""
 
+from .. import pins
 from ..control import water
 from ..control.fault import Fault
 from ..control.sensing import still_mass_g
@@ -27,6 +28,10 @@ class Failed(Exception):
     """Its arguments are those of `finding`."""
 
 
+def stuck(state: str, valve: str) -> Failed:
+    return Failed(state, valve, pins.OUTPUTS[valve])
+
+
 class Check:
     """A subclass says how to prepare, what a pass means, and what to do with water."""
 
@@ -38,7 +43,8 @@ class Check:
         self.found: list[tuple[str, str]] = []
         self.untried: list[str] = []
         self.points: Json = {}
-        self.zeroed_ms = 0
+        self._drifts = False
+        self.zeroed_ms, self.area_cm2 = 0, station.config.part("standpipe")["area_cm2"]
 
     def sensor_faults(self) -> Steps[list[str]]:
         """Those of the sensors that only this rig has."""
@@ -74,7 +80,10 @@ class Check:
             faults += [name for name in (rig.head.fault(), rig.probe.fault) if name]
             self.found += [finding(_SENSOR_FINDINGS[name]) for name in faults]
             if not self.found:
+                yield from guide.fill_weir(both=guide.plumbing.has_pump)
                 yield from self.with_water()
+                if self._drifts:  # said last, since a valve that lets water by looks the same
+                    raise Failed("scale_drift")
         except Failed as failure:
             self.found.append(finding(*failure.args))
         except Fault as fault:
@@ -94,17 +103,16 @@ class Check:
         return first_cm - last_cm < 0.25 + 2 * water.noise_cm(rig)
 
     def undrifted_g(self) -> Steps[float]:
-        """The mass, while no water has reached the scale since its zero."""
+        """The mass, while no water has reached the scale since its zero, and its drain has stayed shut."""
         mass_g = yield from still_mass_g(self.rig, 1)
-        if abs(mass_g) > _DRIFT_G + _DRIFT_G_S * self.rig.seconds_since(self.zeroed_ms):
-            self.found.append(finding("scale_drift"))
+        self._drifts = abs(mass_g) > _DRIFT_G + _DRIFT_G_S * self.rig.seconds_since(self.zeroed_ms)
         return mass_g
 
     def check_outflow(self, fall_cm: float, before_g: float, unweighed: str) -> Steps[None]:
         """The scale must gain about what the standpipe has lost. If not, the finding is `unweighed`."""
         yield from self.rig.wait(2)  # for the water to arrive
         gained_g = (yield from still_mass_g(self.rig, 1)) - before_g
-        passed_g = fall_cm * self.guide.config.part("standpipe")["area_cm2"]
+        passed_g = fall_cm * self.area_cm2
         self.points["outlet_g"] = [round(passed_g, 1), round(gained_g, 1)]
         if gained_g < passed_g / 3:
             raise Failed("scale_reversed" if gained_g < -passed_g / 3 else unweighed)

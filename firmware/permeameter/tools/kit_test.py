@@ -28,7 +28,7 @@ class _KitTest(Check):
 
     def with_water(self) -> Steps[None]:
         rig, guide, plumbing = self.rig, self.guide, self.guide.plumbing
-        has_scale, area_cm2 = plumbing.can_weigh, guide.config.part("standpipe")["area_cm2"]
+        has_scale = plumbing.can_weigh
         with rig.doing(Activity(needs=("head", "scale") if has_scale else ("head",))):
             yield from guide.zero()  # whose two readings of the standpipe check the head sensor
             self.zeroed_ms = rig.now_ms
@@ -44,7 +44,7 @@ class _KitTest(Check):
             while rig.seconds_since(began_ms) < _FALL_S and rig.head.smoothed_cm > from_cm / 10:
                 yield
             to_cm = rig.head.smoothed_cm
-            if to_cm > _FALLS_TO * from_cm and (from_cm - to_cm) * area_cm2 < _PLAIN_FLOW_ML:
+            if to_cm > _FALLS_TO * from_cm and (from_cm - to_cm) * self.area_cm2 < _PLAIN_FLOW_ML:
                 raise Failed("cocks")
             if has_scale:
                 yield from plumbing.shut()

@@ -36,5 +36,35 @@ def _use(tool: str, station: Station) -> Steps[None]:
     elif tool == "squeeze":
         from .squeeze import run
     else:
-        from .check_tube import run
+        return _check_tube(station)
     return run(station)
+
+
+def _check_tube(station: Station) -> Steps[None]:
+    """By the code that tests soils. The questions and the verdict are unloaded to leave it room."""
+    from ..panel.guide import tell_fault
+
+    with unloaded_afterwards():
+        from .tube import ask
+
+        entered = yield from ask(station)
+        del ask
+    if not entered:
+        return
+    tube, settings = entered
+    with unloaded_afterwards():
+        from ..methods.rigid_wall import RigidWall
+        from . import unrecorded
+
+        test = (
+            yield from unrecorded.run(
+                station, tube, settings, lambda cell, seen: RigidWall(cell, seen, False)
+            )
+        ).test()
+    if "interrupted" in test["faults"]:
+        yield from tell_fault(station.panel, test["faults"][-2])
+        return
+    from ..analysis.result import evaluate
+    from .tube import judge
+
+    yield from judge(station, tube, evaluate(test))

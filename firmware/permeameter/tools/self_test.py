@@ -10,7 +10,7 @@ from ..control.fault import Fault
 from ..control.sensing import GATE_NAMES, wrong_gates
 from ..hints import Steps
 from ..panel.station import Station
-from .checking import WEIGHABLE_G, Check, Failed
+from .checking import WEIGHABLE_G, Check, Failed, stuck
 from .findings import finding
 
 _LOW_CM = 30
@@ -27,12 +27,8 @@ def run(station: Station) -> Steps[None]:
     return _SelfTest(station).run()
 
 
-def _valve(state: str, name: str) -> Failed:
-    return Failed(state, name, pins.OUTPUTS[name])
-
-
 class _SelfTest(Check):
-    preparation = "Set the funnel's bottom at 50 cm or lower. The cell must be empty, or hold a spare sand."
+    preparation = "Set the funnel's bottom at 50 cm or lower. The cell must be empty or hold a spare sand."
     passed = "The sensors, gates, pump and valves respond. The level holds."
 
     def sensor_faults(self) -> Steps[list[str]]:
@@ -46,6 +42,7 @@ class _SelfTest(Check):
         return faults + (["sump_dry"] if rig.is_tripped("sump_low") else [])
 
     def with_water(self) -> Steps[None]:
+        self._pushed_cm = _MOVED_CM + _PINCH_ML / self.area_cm2
         with self.rig.doing(Activity(needs=("head", "scale"))):
             yield from self._zero()
             with self.rig.doing(WEIGHING):  # the vessel can be guarded once it has its tare
@@ -60,11 +57,11 @@ class _SelfTest(Check):
 
     def _zero(self) -> Steps[None]:
         try:
-            yield from self.guide.zero(overflows=False)
+            yield from self.guide.zero(overflows=False)  # the pump has yet to be proved
         except Fault as fault:
             if fault.name == "funnel_high":
                 raise Failed("funnel_float")
-            raise _valve("shut", "dump") if fault.name == "no_drain" else fault
+            raise stuck("shut", "dump") if fault.name == "no_drain" else fault
         self.zeroed_ms = self.rig.now_ms
 
     def _funnel_float(self) -> Steps[None]:
@@ -94,20 +91,17 @@ class _SelfTest(Check):
 
     def _pump_side(self) -> Steps[None]:
         self.guide.say("Pump, valves shut")
-        if (yield from self._moves(_MOVED_CM, 4 + self._area_cm2(), "pump")):
-            raise _valve("open", "standpipe")
+        if (yield from self._moves(_MOVED_CM, 4 + self.area_cm2, "pump")):
+            raise stuck("open", "standpipe")
         self.rig.outputs.only("feed")
         if (yield from self._moves(_MOVED_CM, 7, "pump", "feed")):
-            raise _valve("open", "fill")
+            raise stuck("open", "fill")
 
     def _standpipe(self) -> Steps[None]:
         yield from self._fill(_LOW_CM)
         self.guide.say("Dump valve")
-        if not (yield from self._moves(-_LOW_CM / 2, 5 + self._area_cm2(), "dump")):
-            raise _valve("shut", "dump")
-
-    def _area_cm2(self) -> float:
-        return self.guide.config.part("standpipe")["area_cm2"]
+        if not (yield from self._moves(-_LOW_CM / 2, 5 + self.area_cm2, "dump")):
+            raise stuck("shut", "dump")
 
     def _fill(self, level_cm: float) -> Steps[None]:
         """The standpipe must reach the level, and stay there."""
@@ -124,16 +118,13 @@ class _SelfTest(Check):
         if reached and holds:
             return
         if abs(rig.scale.mass_g - before_g) > WEIGHABLE_G:
-            raise _valve("open", "outlet")
-        if first_cm > self._pushed_cm():  # only the funnel can stop a rise and then hold it
-            raise _valve("open", "feed") if holds else Failed("leak")
+            raise stuck("open", "outlet")
+        if first_cm > self._pushed_cm:  # only the funnel can stop a rise and then hold it
+            raise stuck("open", "feed") if holds else Failed("leak")
         if not (yield from self._fills_funnel()):
             raise Failed("pump")
         yield from rig.wait(15)  # an open dump has then emptied the funnel again
-        raise _valve("shut", "standpipe") if rig.head.cm > _MOVED_CM else _valve("open", "dump")
-
-    def _pushed_cm(self) -> float:
-        return _MOVED_CM + _PINCH_ML / self._area_cm2()
+        raise stuck("shut", "standpipe") if rig.head.cm > _MOVED_CM else stuck("open", "dump")
 
     def _fills_funnel(self) -> Steps[bool]:
         """Leaves the feed open."""
@@ -152,7 +143,7 @@ class _SelfTest(Check):
             if level_cm:
                 yield from self._fill(level_cm)
             else:
-                yield from water.empty(rig)
+                yield from water.empty(rig, drains=False)
             for gate in (yield from wrong_gates(rig, heights_cm, _GATE_MARGIN_CM)):
                 if gate not in named:
                     named.append(gate)
@@ -169,7 +160,7 @@ class _SelfTest(Check):
         rig.outputs.only()
         yield from water.stop_ringing(rig)
         fall_cm = from_cm - rig.head.cm
-        if fall_cm * self._area_cm2() < 2 * WEIGHABLE_G and fall_cm < 0.4 * from_cm:
+        if fall_cm * self.area_cm2 < 2 * WEIGHABLE_G and fall_cm < 0.4 * from_cm:
             raise Failed("outlet")
         yield from self.check_outflow(fall_cm, before_g, "vessel")
 
@@ -177,18 +168,18 @@ class _SelfTest(Check):
         """It is normally open, and must hold the level against an open outlet."""
         outputs = self.rig.outputs
         outputs.set("inlet", True)
-        if (yield from self._moves(-self._pushed_cm(), 10, "outlet")):
+        if (yield from self._moves(-self._pushed_cm, 10, "outlet")):
             raise Failed("inlet")
         outputs.only()
         outputs.set("inlet", False)
 
     def _funnel(self) -> Steps[None]:
         self.guide.say("Fill and feed valves")
-        yield from water.empty(self.rig)
+        yield from water.empty(self.rig, drains=False)
         if not (yield from self._fills_funnel()):
             yield from self.guide.fill(_LOW_CM)
-            feed_opens = yield from self._moves(-_LOW_CM / 3, 3 + self._area_cm2(), "feed")
-            raise _valve("shut", "fill" if feed_opens else "feed")
+            feed_opens = yield from self._moves(-_LOW_CM / 3, 3 + self.area_cm2, "feed")
+            raise stuck("shut", "fill" if feed_opens else "feed")
 
     def _drain(self) -> Steps[None]:
         rig = self.rig
@@ -204,12 +195,12 @@ class _SelfTest(Check):
         yield from rig.wait(_ARRIVES_S)
         before_g = rig.scale.mass_g
         if before_g < 0.8 * most_g - WEIGHABLE_G:  # the few grams of the last step could stay on the floor
-            raise _valve("open", "drain")
+            raise stuck("open", "drain")
         rig.outputs.only("drain")
         yield from rig.wait(5)
         after_g = rig.scale.mass_g
         self.points["drain_g"] = [round(before_g, 1), round(after_g, 1)]
         if after_g > 0.7 * before_g - WEIGHABLE_G:
             if before_g >= _TO_DRAIN_G:
-                raise _valve("shut", "drain")
-            self.untried.append("The drain was not tried: too little water passed the cell.")
+                raise stuck("shut", "drain")
+            self.untried.append("Too little water passed to try the drain.")

@@ -33,7 +33,9 @@ def run(station: Station) -> Steps[None]:
     text = "For specimen %(number)s, of %(length_cm).4g by %(diameter_cm).4g cm." % config.specimen
     if not (yield from panel.tell("SQUEEZE", text + " Connect the cell, and open both cocks.", "Then OK")):
         return
-    seen = yield from unrecorded.run(station, config.specimen, config.settings, _Squeeze)
+    settings = config.settings.copy()
+    settings["saturation"] = "already"
+    seen = yield from unrecorded.run(station, config.specimen, settings, _Squeeze)
     if seen.faults:
         yield from tell_fault(panel, seen.faults[-2])
     else:

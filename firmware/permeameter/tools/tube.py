@@ -1,4 +1,4 @@
-"""The check tube's questions, and its verdict against Poiseuille's law."""
+"""The check tube's questions, and its verdict against Poiseuille's law (hardware/check-tube.md)."""
 
 from ..hints import Json, Result, Settings, Specimen, Steps, cast
 from ..panel.guide import Guide, Refusal

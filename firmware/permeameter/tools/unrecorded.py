@@ -14,7 +14,6 @@ def run(
     """Ends with the rig emptied. If it was cut short, the cause is the last of its faults but one."""
     start = start_record(station, specimen, settings)
     start["apparatus"].pop("spacings_cm", None)  # no tool uses the taps
-    start["settings"]["saturation"] = "already"
     task = Task(station, Analysis(start), 0)
     yield from task.run(method(task.cell, task.seen))
     yield from task.tidy()

@@ -7,17 +7,15 @@ from typing import Any
 from permctl.twin import Twin
 from permctl.twin.operator import Operator, Steps
 from permctl.twin.physics import water
-from permctl.twin.physics.vessel import DROP_ML
 from permctl.twin.spec import LOWEST_FUNNEL_CM, circle_cm2
 
 TUBE_BORE_CM, TUBE_LENGTH_CM = 0.103, 201.5  # sold as 2 m of 1 mm bore
 _GATES = ("TOP GATE", "MIDDLE GATE", "BOTTOM GATE")
 _READINGS = ("RULER", "THERMOMETER", "KNOWN MASS", "WATER, FILLING", "WATER IT HOLDS", "TUBE'S", *_GATES)
 _AT_THE_KIT = ("LEVEL IN", "FILL THE STANDPIPE", "EMPTY THE BEAKER", "CHECK THE TAP")
-_CRACK_PER_CM2 = 0.02  # a first guess at the cock's opening, for a standpipe of this area; it is too wide
-_A_LITTLE = 1.8
 _DISC_CM = 1.0
-_SWING_S, _TRICKLE_S = 3.0, 6.0
+_RUNS_OVER_ML = 4.0
+_DROP_ML = 0.012  # from a needle
 
 
 def asks(rows: list[str]) -> bool:
@@ -83,6 +81,7 @@ class Assistant(Operator):
             self._twin.put_on_scale(0)
             self._twin.lift_funnel_float(False)
             self._twin.set_cock("top", 1)
+            self._twin.set_nozzle(False)
 
     def carry_out(self, title: str, text: str) -> None:
         twin = self._twin
@@ -95,36 +94,24 @@ class Assistant(Operator):
             twin.move_funnel(LOWEST_FUNNEL_CM)
         elif height := re.search(r"funnel's bottom (?:near|at) (\d+) cm", text):
             twin.move_funnel(float(height[1]))
-        elif trickle := re.match(r"Trickle (\d+) ml", text):
-            twin.clock.after(_SWING_S, lambda: twin.squeeze_bottle(float(trickle[1]) / _TRICKLE_S))
-            twin.clock.after(_SWING_S + _TRICKLE_S, lambda: twin.squeeze_bottle(0))
-        elif text.startswith("Tare the cup"):
+        elif "Tare the cup" in text:
             self._tared_ml = self._delivered_ml()
+        elif "SIDE COCK" in title:
+            twin.set_nozzle(title.startswith("OPEN"))
+        elif title.startswith("FILL THE WEIRS"):
+            with twin.rig.water.changing():
+                for weir in twin.rig.water.weirs:
+                    weir.top_up(_RUNS_OVER_ML)
         elif fits_tube := text.startswith("Fit the tube"):
             names = ("k20_cm_s", "length_cm", "mv_per_mpa", "sr")
             self._soil = self._soil or {name: getattr(twin.spec, name) for name in names}
             self._has_props_out = fits_tube
             fit_tube(twin, TUBE_BORE_CM, TUBE_LENGTH_CM)
-        self._has_props_out |= bool(lifts or mass or self._throttle(text))
-
-    def _throttle(self, text: str) -> bool:
-        twin = self._twin
-        opening = twin.rig.water.cocks["top"]
-        if "just a crack" in text:
-            opening = _CRACK_PER_CM2 * circle_cm2(twin.spec.standpipe_cm)
-        elif way := re.search(r"(Open|Shut) the top cock a little", text):
-            opening *= _A_LITTLE if way[1] == "Open" else 1 / _A_LITTLE
-        elif "top cock fully again" in text:
-            opening = 1
-        else:
-            return False
-        twin.set_cock("top", min(opening, 1))
-        return True
+        self._has_props_out |= bool(lifts or mass or "SIDE COCK" in title)
 
     def _delivered_ml(self) -> float:
-        """All that has left the outlet's spout, in whole drops."""
-        plumbing = self._twin.rig.water
-        return plumbing.now(plumbing.vessel.arrived) // DROP_ML * DROP_ML
+        """All that has left the side port, in whole drops."""
+        return self._twin.ported_ml() // _DROP_ML * _DROP_ML
 
     def read(self, title: str) -> float | None:
         """As finely as a person would: a ruler to 0.5 mm, a thermometer to 0.1 K, a balance to 0.01 g."""
