@@ -2,11 +2,13 @@
 
 import argparse
 import re
+import statistics
 import tempfile
 from pathlib import Path
 
 from permctl.archive import Archive
 from permctl.twin.session import Session
+from tests.bench.sweep import report
 from tests.scenarios.owner import RESIDUALS, WARM_UP_S, Owner, fresh_twin, measure, residuals
 
 BORES_CM = (0.3, 0.4, 0.6, 1.0, 2.0)
@@ -28,6 +30,7 @@ def check_tube(twin, method):
 
 def one_rig(seed, rig, archive):
     spec = {"standpipe_cm": BORES_CM[seed % len(BORES_CM)], "temp_c": TEMPS_C[seed % len(TEMPS_C)]}
+    spec["idle_days"] = 7 * (seed % 2)
     with fresh_twin(seed=seed, rig=rig, float32=seed % 10 == 6, **spec) as twin:
         twin.advance(WARM_UP_S)
         self_test = twin.run(Owner(twin).do("Tools", "Self-test"))
@@ -58,15 +61,19 @@ def main():
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, Archive(Path(folder)) as archive:
         rigs = [found for seed in range(args.rigs) if (found := one_rig(seed, args.rig, archive))]
-    print(f"{len(rigs)} of {args.rigs} rigs passed the self-test and were calibrated at the first try")
-    print(f"{sum(passes for _, passes in rigs)} of {len(TUBE) * len(rigs)} checks with the tube passed")
+    passes, checks = sum(passes for _, passes in rigs), len(TUBE) * len(rigs)
+    report(
+        "Self-test and calibration at the first try",
+        f"{len(rigs)} of {args.rigs}",
+        "all",
+        len(rigs) == args.rigs,
+    )
+    report("Checks with the tube that passed", f"{passes} of {checks}", "all", passes == checks)
     targets = RESIDUALS | dict.fromkeys(SOILS, SOIL_PCT[args.rig]) | dict.fromkeys(TUBE, LIMIT_PCT)
-    print(f"{'':18}{'median':>8}{'worst':>8}{'target':>8}")
     for name in dict.fromkeys(name for errors, _ in rigs for name in errors):
         sizes = sorted(abs(errors[name]) for errors, _ in rigs if name in errors)
-        target = targets.get(name, "")
-        missed = "  MISSED" if target and sizes[-1] > target else ""
-        print(f"{name:18}{sizes[len(sizes) // 2]:8.3f}{sizes[-1]:8.3f}{target:>8}{missed}")
+        target, measured = targets.get(name), f"{statistics.median(sizes):.3f}, {sizes[-1]:.3f}"
+        report(f"{name}: median, worst", measured, str(target or ""), target and sizes[-1] <= target)
 
 
 if __name__ == "__main__":
