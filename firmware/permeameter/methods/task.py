@@ -5,7 +5,7 @@ from ..analysis.log import Analysis
 from ..control import water
 from ..control.fault import Fault
 from ..control.steps import alongside
-from ..hints import Json, Settings, SoilTest, Specimen, Status, Steps, cast
+from ..hints import Iterator, Json, Settings, SoilTest, Specimen, Status, Steps, cast
 from ..panel import views
 from ..panel.station import Station
 from ..soil.darcy import determine
@@ -50,6 +50,7 @@ class Task:
         self.stored_readings = len(seen.readings)
         self._stored_plan = (None, None)
         self._due_ms: int | None = None
+        self._taking: Iterator[None] = iter(())
         self._draw_ms, self._drawn = 0, ""
         self._k20: tuple[float | None, float | None] = (None, None)
 
@@ -63,6 +64,7 @@ class Task:
             )
         except Fault as fault:
             end["faults"] = [fault.name, "interrupted"]
+        yield from self._taking  # a replay will analyse all of the last segment, so the board must too
         if self._trace:
             self._trace.save()
         self.cell.notes += ["series_dropped"] * bool(self._number and station.journal.full)
@@ -112,9 +114,11 @@ class Task:
             self._trace.urgent = (
                 self._trace.urgent or segment.get("use") == "trial" or self.cell.t_ms > 600_000
             )
+        self._taking = seen.take(segment)
         if "rows" in segment:
             yield
-        yield from seen.take(segment)
+        for _ in self._taking:  # with `yield from`, a fault would close it halfway
+            yield
         if seen.partial or len(seen.readings) > self.stored_readings:
             yield
             self._estimate()
