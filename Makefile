@@ -5,7 +5,7 @@ STUBS := micropython-rp2-rpi-pico-stubs==1.29.0.post1
 KICAD_PYTHON ?= /usr/bin/python3
 BENCHES ?= accuracy in_use resume effects saturation kit verdicts scale_noise faults soak flash archive damage sheets flexible_wall flexwall_board calibration page guards job
 
-.PHONY: setup dev demo lint test bench flash uf2 test-board diagrams pcb screens
+.PHONY: setup dev demo lint test bench flash uf2 test-board diagrams pcb screens cards
 
 # `setup` installs permctl and what it runs on. `dev` adds the tools that check it and draw its pictures.
 setup: .venv/ready
@@ -55,3 +55,6 @@ pcb:
 
 screens: dev
 	$(BIN)/python docs/draw_screens.py
+
+cards: dev
+	$(BIN)/python docs/print_cards.py

@@ -10,6 +10,9 @@ from matplotlib.colors import ListedColormap
 from permctl.link import Client
 from permctl.twin import RigSpec, Twin
 from permctl.twin.assistant import Assistant
+from permctl.twin.flexwall import session as bench
+from permctl.twin.flexwall.person import Person
+from permctl.twin.flexwall.twin import FlexTwin
 from permctl.twin.operator import Operator
 from permctl.twin.session import Plan, operate
 
@@ -107,6 +110,39 @@ def during(plan: Plan, moments: dict[str, str], last: str) -> Shots:
     return shots
 
 
+def four_cells() -> Shots:
+    shots: Shots = {}
+    plan = Plan(RigSpec(rig="flexwall", cells_k20_cm_s=(2e-7, 3e-8, 1e-8, 2e-9)))
+    with FlexTwin(plan.rig()) as twin:
+        twin.advance(2)
+        bench.enter(Client(twin.open_port(timeout=1)), plan)
+        person = Person(twin)
+        script = bench.operate(twin, plan, person)
+
+        def watch() -> Iterator[float]:
+            while "RAISE PRESSURES" not in twin.screen()[0]:
+                yield 1
+            yield 1
+            shots["A request"] = twin.pixels()
+            while not (
+                person.is_home(twin.screen()) and all(s in "".join(twin.screen()) for s in ("e-", "!"))
+            ):
+                yield 5
+            twin.dismiss(script)
+            yield 2
+            shots["Every cell"] = twin.pixels()
+
+        twin.spawn(script)
+        twin.run(watch())
+        row = next(row for row in twin.screen() if "e-" in row)
+        twin.run(person.tap("down"))  # which wakes the screen
+        twin.advance(2)
+        twin.run(person.select(row[0]))
+        twin.advance(2)
+        shots["One cell's readings"] = twin.pixels()
+    return {caption: shots[caption] for caption in ("Every cell", "A request", "One cell's readings")}
+
+
 def save(name: str, shots: Shots) -> None:
     figure, panels = plt.subplots(1, len(shots), figsize=(2.8 * len(shots), 1.75), layout="constrained")
     for axes, (caption, pixels) in zip(panels, shots.items(), strict=True):
@@ -120,6 +156,7 @@ if __name__ == "__main__":
     save("start", starting())
     save("calibrate", calibrating())
     save("tools", tools())
+    save("flexwall", four_cells())
     sand = Plan(RigSpec(3e-2))
     save("test", during(sand, {"A request": "SHUT THE TOP", "Measuring": "Collecting 5"}, "The result"))
     save(

@@ -5,9 +5,11 @@ import re
 import shutil
 import subprocess
 import sys
+import unicodedata
 from pathlib import Path
 
 import pytest
+from pypdf import PdfReader
 
 from permctl.cli import COMMANDS
 from permeameter.messages import MESSAGES
@@ -49,6 +51,7 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if scripts_of(page)], ids=name_of)
 def test_examples_run(page, tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    (tmp_path / "tests").symlink_to(ROOT / "tests")
     for script in scripts_of(page):
         done = subprocess.run(
             ["sh", "-ec", script],
@@ -84,7 +87,33 @@ def test_every_fault_that_the_firmware_raises_has_words():
 
 def test_every_command_and_setting_is_described():
     assert all(f"`{name}`" in text_of("docs/commands.md") for name in COMMANDS)
-    assert all(f"`{name}`" in text_of("docs/operating.md") for name, _ in fields.SPECIMEN + fields.SETTINGS)
+    described = text_of("docs/operating.md") + text_of("docs/flexible-wall-board.md")
+    assert [name for name, _ in fields.SPECIMEN + fields.SETTINGS if f"`{name}`" not in described] == []
+
+
+def test_the_cards_quote_the_panel():
+    sources = "".join(text_of(path) for path in ROOT.glob("firmware/permeameter/**/*.py")).upper()
+    quoted = set(re.findall(r"\*\*([A-Z ?]+)\*\*", text_of("docs/bench-cards.md").partition("\n## ")[2]))
+    assert len(quoted) > 25
+    assert [words for words in quoted if f'"{words}"' not in sources] == []
+
+
+def test_each_card_is_printed_whole_on_one_page():
+    def letters(text):
+        return sorted(re.findall("[a-zA-Z]", unicodedata.normalize("NFKC", text)))
+
+    cards = text_of("docs/bench-cards.md").replace("```sh", "").split("\n## ")[1:]
+    pages = PdfReader(ROOT / "docs/bench-cards.pdf").pages
+    assert [letters(page.extract_text()) for page in pages] == [*map(letters, cards)], "run: make cards"
+
+
+def test_the_readme_gives_the_prices_of_the_hardware():
+    def prices(text):
+        return {round(float(price)) for price in re.findall(r"US\$(\d+(?:\.\d+)?)", text)}
+
+    rows = re.findall(r"^\| \[.*\]\((hardware/.*?)\) (.*US\$.*)", text_of("README.md"), re.M)
+    assert len(rows) == 3
+    assert all(prices(row) <= prices(text_of(page)) for page, row in rows)
 
 
 def test_the_protocol_has_every_status_key_and_every_request_of_a_test():
