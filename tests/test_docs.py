@@ -86,7 +86,7 @@ def test_every_fault_that_the_firmware_raises_has_words():
 
 
 def test_every_command_and_setting_is_described():
-    assert all(f"`{name}`" in text_of("docs/commands.md") for name in COMMANDS)
+    assert [name for name in COMMANDS if f"`{name}`" not in text_of("docs/commands.md")] == []
     described = text_of("docs/operating.md") + text_of("docs/flexible-wall-board.md")
     assert [name for name, _ in fields.SPECIMEN + fields.SETTINGS if f"`{name}`" not in described] == []
 
