@@ -1,6 +1,6 @@
-"""What a program written for release 0.1.0 could import is still there, and takes the same arguments.
+"""What a program written for an earlier release could import is still there, and takes the same arguments.
 
-data/public-0.1.0.txt was listed from that release, and never changes. An argument with = has a default.
+Each data/public-*.txt was listed from its release, and never changes. An argument with = has a default.
 """
 
 import inspect
@@ -11,7 +11,8 @@ from pathlib import Path
 
 import pytest
 
-LINES = (Path(__file__).parent / "data" / "public-0.1.0.txt").read_text(encoding="utf-8").splitlines()
+LISTS = sorted((Path(__file__).parent / "data").glob("public-*.txt"))
+LINES = [line for path in LISTS for line in path.read_text(encoding="utf-8").splitlines()]
 BY_MODULE = {}
 for line in LINES:
     module, name, arguments = re.fullmatch(r"([\w.]+):([\w.]+)(?:\((.*)\))?", line).groups()
@@ -33,7 +34,7 @@ def still_takes(function, arguments):
 
 
 @pytest.mark.parametrize("module", BY_MODULE)
-def test_the_first_releases_names_and_arguments(module):
+def test_each_releases_names_and_arguments(module):
     for name, arguments in BY_MODULE[module]:
         found = reduce(getattr, name.split("."), import_module(module))
         assert arguments is None or still_takes(found, arguments), (name, inspect.signature(found))

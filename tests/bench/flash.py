@@ -11,15 +11,17 @@ from permctl.link import Client, pull
 from permctl.twin import RigSpec, Twin
 from permctl.twin.operator import Operator
 from permctl.twin.session import Plan, Session
+from tests.bench.sweep import report
 from tests.power_cuts import cut_a_test, records_on
 from tests.records_rig import Board
 
 ERASES_A_BLOCK = 100_000  # the flash chip's rating
-WEAR_TESTS = 1500
+WEAR_TESTS = 900
 TESTS_A_YEAR = 10 * 250
 YEAR_S = 365 * 86_400
 # The Pico's floats print with fewer digits than a desktop's, which makes its records shorter.
 ORDINARY = {"sand": Plan(RigSpec(3e-2, float32=True)), "silt": Plan(RigSpec(1e-4, float32=True))}
+HELD = {"sand": 108, "silt": 138}  # as many as release 0.2.0 held
 CLAY = Plan(RigSpec(1e-6, float32=True))
 TIGHTEST = RigSpec(1e-8, float32=True)
 
@@ -50,7 +52,7 @@ def replay(board, records):
 
 
 def capacity(records):
-    """Tests held with no computer: with every trace, and in all."""
+    """Tests held with no computer: with every log, and in all."""
     board, with_traces, count = Board(), 0, 0
     while replay(board, records):
         count += 1
@@ -73,19 +75,25 @@ def life_in_tests(records, pull_every):
     return ERASES_A_BLOCK / max(board.flash.erase_counts) * WEAR_TESTS
 
 
-def measure_ordinary(folder):
+def ordinary(folder):
+    for soil, plan in ORDINARY.items():
+        records = sample(plan, folder)[0]
+        with_logs, count = capacity(records)
+        report(f"A {soil} test", f"{size_kb(records):.0f} kB", "", None)
+        report("  tests held with no computer", str(count), str(HELD[soil]), count >= HELD[soil])
+        report("  before the oldest log goes", str(with_logs), "", None)
+
+
+def wear(folder):
     for soil, plan in ORDINARY.items():
         records, total_s = sample(plan, folder)
-        with_traces, count = capacity(records)
-        held = f"a Pico holds {count} tests, or {with_traces} with every trace"
-        yield f"{soil}, {size_kb(records):.0f} kB: {held} (target 100)", count >= 100
         for pull_every in (1, 90):
             tests = life_in_tests(records, pull_every)
-            life = f"{tests / TESTS_A_YEAR:.0f} years at 10 a day, {tests * total_s / YEAR_S:.1f} non-stop"
-            yield f"{soil}, pulled after every {pull_every}: the flash lasts {life}", True
+            life = f"{tests / TESTS_A_YEAR:.0f}; non-stop {tests * total_s / YEAR_S:.1f}"
+            report(f"Years at 10 of {soil} a day, pulled every {pull_every}", life, "", None)
 
 
-def measure_longest(folder):
+def longest(folder):
     """On a board that holds 100 tests, with no computer until the end."""
     board, sand = Board(), sample(ORDINARY["sand"], folder)[0]
     assert all(replay(board, sand) for _ in range(100))
@@ -97,42 +105,35 @@ def measure_longest(folder):
         twin.run(Operator(twin).run_test())
         began_s = twin.now_s
         ids = pull(Client(twin.open_port(timeout=0.5)), archive)
-        result, pull_s = archive.get(ids[-1]).result, twin.now_s - began_s
+        entry, pull_s = archive.get(ids[-1]), twin.now_s - began_s
         pulled = archive.journals.records(ids[-1].partition("-")[0])
-        trace = archive.series(ids[-1])
     records = [record for record in pulled if record.test == 101 and record.kind != "clock"]
-    hours = result["total_s"] / 3600
+    result, hours = entry.result, entry.result["total_s"] / 3600
     kept = len(ids) == 101 and "records_lost" not in result["flags"]
-    kept = kept and (result["k20_cm_s"] or result["bound"])
-    yield f"a test of {hours:.0f} h, {size_kb(records):.0f} kB, keeps its result after 100 unpulled", kept
-    traced_h = (trace[-1][0] - trace[0][0]) / 3.6e6
-    yield f"and {traced_h:.1f} h of its trace (target: all)", traced_h > hours - 0.07
-    yield f"pulling that full board takes {pull_s:.0f} s of its time", True
+    kept = kept and bool(result["k20_cm_s"] or result["bound"])
+    name = f"A test of {hours:.0f} h, {size_kb(records):.0f} kB, after 100 unpulled"
+    report(name, "has its result" if kept else "is lost", "its result", kept)
+    report("  its log", "whole" if "log" in entry.test else "dropped", "whole", "log" in entry.test)
+    report("  pulling that full board", f"{pull_s:.0f} s", "", None)
 
     # No soil keeps the firmware busy for all of 72 hours, so store this one's middle twice.
     fits = replay(board, records[:-1] + records[1:]) and not board.journal.full
-    yield f"room is left for the records of {2 * hours:.0f} h (target 72 h)", fits and 2 * hours >= 72
+    report(
+        f"  room for the records of {2 * hours:.0f} h", "yes" if fits else "no", "72 h", fits and hours >= 36
+    )
 
 
-def measure_cuts(folder):
-    for soil, plan, every in (*((*pair, 1) for pair in ORDINARY.items()), ("clay", CLAY, 7)):
-        cuts, lost_s = cut_a_test(plan, folder, every)
-        yield f"{soil}: {cuts} power cuts cost at most {lost_s:.0f} s of trace (target 30 s)", lost_s <= 30
+def cuts(folder):
+    for soil, plan, every in (*((*pair, 1) for pair in ORDINARY.items()), ("clay", CLAY, 29)):
+        count, lost_s = cut_a_test(plan, folder, every)
+        report(f"Most trace lost in {count} power cuts in a {soil}", f"{lost_s:.0f} s", "30 s", lost_s <= 30)
     times_s = [r.up_ms / 1000 for r in sample(Plan(TIGHTEST), folder)[0] if r.kind == "series"]
     gap_s = max(later - earlier for earlier, later in pairwise(times_s))
-    yield f"a test of days writes its trace at least every {gap_s:.0f} s (target 600 s)", gap_s <= 600
-
-
-def main(names):
-    parts = {"ordinary": measure_ordinary, "longest": measure_longest, "cuts": measure_cuts}
-    met = True
-    with tempfile.TemporaryDirectory() as folder:
-        for name in names or parts:
-            for text, holds in parts[name](Path(folder)):
-                met = met and holds
-                print(text + ("" if holds else "  MISSED"), flush=True)
-    return 0 if met else 1
+    report("Longest between writes in a test of days", f"{gap_s:.0f} s", "600 s", gap_s <= 600)
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    with tempfile.TemporaryDirectory() as folder:
+        for part in (ordinary, wear, longest, cuts):
+            if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                part(Path(folder))

@@ -12,25 +12,28 @@ import tempfile
 import time
 from pathlib import Path
 
+from permeameter.analysis import verdict
 from permeameter.messages import MESSAGES
 from tests.bench.sweep import each, report
 
 ROOT = Path(__file__).parents[2]
-FOLDERS = ("control", "procedures", "soil")
-RAISES = ("Fault", "append", "note", "_miss")
+FOLDERS = ("control", "steps", "methods", "analysis", "soil")
+RAISES = ("Fault", "append", "note", "_miss", "find")
+EARNS = {finding: name for finding, name, _ in (*verdict.RULES, *verdict.NOTES)}
 LONGEST_S = 300
 
 
 def names_in(node):
-    return [
-        part.value for part in ast.walk(node) if isinstance(part, ast.Constant) and part.value in MESSAGES
-    ]
+    words = [part.value for part in ast.walk(node) if isinstance(part, ast.Constant)]
+    return [EARNS.get(word, word) for word in words if EARNS.get(word, word) in MESSAGES]
 
 
 def raises(node):
     """Whether this statement is one that gives a message."""
     if isinstance(node, ast.Return):
         return isinstance(node.value, ast.Constant | ast.IfExp)
+    if isinstance(node, ast.Assign):
+        return ast.unparse(node.targets[0]).endswith(".fault")
     call = node.exc if isinstance(node, ast.Raise) else node.value if isinstance(node, ast.Expr) else None
     return isinstance(call, ast.Call) and ast.unparse(call.func).endswith(RAISES)
 

@@ -75,6 +75,7 @@ def test_the_demo_shows_the_panel_and_each_result(capsys):
     assert out.count("GOOD") == 2 and "Collecting" in out
     errors = re.findall(r"True k20 .* \(([-+][\d.]+) %\)", out)
     assert len(errors) == 3 and all(abs(float(error)) < 3 for error in errors)
+    assert re.search(r"0\.0\d\d % from this, and the same flags.\n$", out)
 
 
 def test_other_commands_use_the_twin_as_a_board(capsys):

@@ -80,19 +80,25 @@ def read(path: Path) -> Log:
 def _parsed(path: Path) -> Json:
     hint = "`permctl replay ID --out FILE` writes one"
     try:
-        log = json.loads(path.read_bytes()) if path.stat().st_size <= _MOST_BYTES else None
+        log = (
+            json.loads(path.read_bytes(), parse_float=_number) if path.stat().st_size <= _MOST_BYTES else None
+        )
     except OSError as error:
         raise UserError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, RecursionError):
         raise UserError(f"{path} is not a test's log, or is damaged: it is not whole JSON; {hint}") from None
     if not isinstance(log, dict) or log.get("format") != FORMAT:
         raise UserError(f"{path} is not a test's log; {hint}")
-    version: Any = log.get("version")
-    if type(version) not in (int, float) or not version >= VERSION:
+    if type(version := log.get("version")) is not int or version < VERSION:
         raise UserError(f"the log {path} is damaged: its version must be a whole number, such as {VERSION}")
     if version > VERSION:
         raise UserError(f"{path} is a log from a later release; update permctl to read it")
     return log
+
+
+def _number(text: str) -> float:
+    """Another program may have written 2 as 2.0."""
+    return int(value) if (value := float(text)).is_integer() else value
 
 
 def _checked(log: Json) -> Log:

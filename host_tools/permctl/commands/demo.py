@@ -1,4 +1,4 @@
-"""`permctl demo`: a sand and a silt on the twin, fetched through a serial port, and then a liner clay."""
+"""`permctl demo`: a sand and a silt on the twin, fetched through a serial port; a liner clay; a replay."""
 
 import argparse
 import sys
@@ -6,8 +6,9 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
+from permctl.commands.replay import comparison, replayed
 from permctl.commands.simulate import beside_truth
 
 if TYPE_CHECKING:
@@ -25,12 +26,22 @@ def run(args: argparse.Namespace) -> None:
     from permctl.archive import Archive
 
     with tempfile.TemporaryDirectory() as folder, Archive(args.data or Path(folder)) as archive:
-        verdicts = [f"{title}: {_show_test(archive, title, k, method)}" for title, k, method in _SOILS]
-        verdicts.append(f"{_LINER}: {_show_liner(archive)}")
-    print("\n" + "\n".join(verdicts))
+        results = {title: _show_test(archive, title, k, method) for title, k, method in _SOILS}
+        results[_LINER] = _show_liner(archive)
+        print("", *(f"{title}: {beside_truth(result)}" for title, result in results.items()), sep="\n")
+        _show_replay(archive, results[_SOILS[1][0]]["id"])
 
 
-def _show_liner(archive: "Archive") -> str:
+def _show_replay(archive: "Archive", test_id: str) -> None:
+    from permctl.archive.words import k_text
+
+    entry = archive.get(test_id)
+    log, again = entry.test["log"], replayed(entry)
+    print(f"\nThe silt again, from the {len(log)} segments of its raw log (permctl replay {test_id})")
+    print(k_text(again), comparison(entry.result, again), sep="\n")
+
+
+def _show_liner(archive: "Archive") -> dict[str, Any]:
     from permctl.archive.types import FullResult
     from permctl.commands._terminal import Progress, print_result
     from permctl.twin import RigSpec
@@ -42,10 +53,10 @@ def _show_liner(archive: "Archive") -> str:
     [result] = simulate(Plan(spec), archive, progress.show if sys.stdout.isatty() else None)
     progress.close()
     print_result(cast(FullResult, result))
-    return beside_truth(result)
+    return result
 
 
-def _show_test(archive: "Archive", title: str, k_cm_s: float, method: str) -> str:
+def _show_test(archive: "Archive", title: str, k_cm_s: float, method: str) -> dict[str, Any]:
     from permctl.commands._terminal import print_result
     from permctl.link import connect, pull
     from permctl.twin import RigSpec, Twin
@@ -89,4 +100,4 @@ def _show_test(archive: "Archive", title: str, k_cm_s: float, method: str) -> st
     for rows in zip(*(screen.splitlines() for screen in screens), strict=True):
         print("  ".join(rows))
     print_result(result)
-    return beside_truth(result | {"truth": twin.truth.summary()})
+    return result | {"truth": twin.truth.summary()}

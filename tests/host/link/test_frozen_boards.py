@@ -8,7 +8,8 @@ from pytest import approx
 
 from permctl.archive import Archive
 from permctl.cli import main
-from permctl.link import pull
+from permctl.commands.replay import replayed
+from permctl.link import Client, pull
 from permctl.report import report_bytes
 from permctl.twin import RigSpec, Twin
 from permctl.twin.session import Plan, Session
@@ -16,6 +17,7 @@ from tests.records_rig import Board, archived_lines
 
 DATA = Path(__file__).parents[2] / "data"
 FIRST, SECOND = DATA / "format1", DATA / "firmware-0.2.0"
+THIRD = DATA / "firmware-0.3.0"
 
 
 def copy_onto(flash, folder):
@@ -96,3 +98,33 @@ def test_a_board_of_the_first_release_goes_straight_to_work_after_an_update():
         result = session.test(Plan(twin.spec, {"saturation": "already", "method": "constant"}))
     assert (len(session.ids), result["status"], result["ref_temp_c"]) == (3, "ok", 15)
     assert result["k20_cm_s"] == approx(3e-2, rel=0.03) and result["sr"] > 0.97
+
+
+def restarted_on(folder, spec):
+    """The test that was running, once this firmware has done with it."""
+    twin = Twin(spec)
+    copy_onto(twin.flash, folder)
+    with twin, Archive() as archive:
+        assert twin.advance(6 * 3600, lambda: twin.screen()[0].startswith("TEST"))
+        [test_id] = pull(Client(twin.open_port(timeout=0.5)), archive)
+        assert not twin.board.tracebacks and not twin.rig.energised
+        return archive.get(test_id)
+
+
+def test_a_test_that_has_no_log_to_go_on_from_is_closed_with_its_falls():
+    entry = restarted_on(DATA / "firmware-0.2.0-running" / "board", RigSpec(calibrated=False))
+    result = entry.result
+    assert entry.test["finished"] and result["flags"] == ["power_cut", "interrupted"]
+    assert len(result["determinations"]) == 2 and result["k20_cm_s"] == approx(2e-6, rel=0.03)
+
+
+def test_the_first_logs_on_flash_are_still_replayed():
+    [entry] = pulled(board_from(THIRD / "ended"))
+    for result in (entry.result, replayed(entry)):
+        assert (result["status"], result["k20_cm_s"]) == ("ok", approx(1e-4, rel=0.02))
+
+
+def test_a_test_goes_on_from_the_first_logs_on_flash():
+    """This rig's standpipe is empty, so the test can add nothing to the falls that it had."""
+    result = restarted_on(THIRD / "running", RigSpec(3e-6, seed=17, calibrated=False)).result
+    assert "resumed" in result["notes"] and result["k20_cm_s"] == approx(3e-6, rel=0.05)
