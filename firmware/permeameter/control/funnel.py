@@ -55,21 +55,18 @@ class Funnel:
                     raise Fault("standpipe_high")
                 if not seen or rig.seconds_since(seen[-1][0]) > LAG_S + swing_s / 8:
                     seen = seen[-40:] + [(rig.now_ms, rig.head.smoothed_cm)]
-            rise_cm_s = (rig.head.smoothed_cm - last_cm) / rig.seconds_since(began_ms)
-            is_slow = abs(rise_cm_s) < _KNEE_CM_S
+            is_slow = abs(rig.head.smoothed_cm - last_cm) < _KNEE_CM_S * rig.seconds_since(began_ms)
             slow_looks = slow_looks + 1 if is_slow and rig.head.smoothed_cm > from_cm + _LEAST_FLOOR_CM else 0
             last_cm = rig.head.smoothed_cm
         rig.outputs.only("feed")
         stopped_ms = rig.now_ms
         self.level_cm = yield from still_head_cm(rig)
-        # Over such long looks, a pump that beats its rating would put the line above every reading.
-        fill_cm_s = max(self.regulator.fill_cm_s, rise_cm_s if swing_s > _LOOK_S else 0)
         # The funnel has been filling since the level first met the line of its steady rise.
         for at_ms, head_cm in seen:
-            floor_cm = self.level_cm - fill_cm_s * ((stopped_ms - at_ms) / 1000 + LAG_S)
+            floor_cm = self.level_cm - self.regulator.fill_cm_s * ((stopped_ms - at_ms) / 1000 + LAG_S)
             if head_cm >= floor_cm:
                 break
-        return floor_cm - fill_cm_s * swing_s / 3
+        return floor_cm - self.regulator.fill_cm_s * swing_s / 3
 
     def move_to(self, target_cm: float) -> Steps[None]:
         rig = self._rig
