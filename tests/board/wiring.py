@@ -80,7 +80,7 @@ class I2c:
         self._clock_a_byte()
         self._chip.catch_up()
         wired = all(pin.function_select == _I2C_FUNCTION for pin in self._pins)
-        self._device = next(iter(self._bus.listening(address)), None) if wired else None
+        self._device = next(iter(self._bus.listening(address) or ()), None) if wired else None
         if self._device and reading:
             self._reply = iter(self._device.read(256))
         self._block.complete_connect(self._device is not None)

@@ -39,11 +39,14 @@ class Clock:
         timer = Timer(action)
         at_us = self.now_us + delay_us
         heapq.heappush(self._timers, (at_us, next(self._order), timer))
-        self._find_due()
+        if at_us < self.due_us:
+            self.due_us = at_us
+            if self._soon:
+                self.due_us = -1
         return timer
 
     def after(self, delay_s: float, action: Callable[[], object]) -> Timer:
-        return self.after_us(max(0, round(delay_s * 1e6)), action)
+        return self.after_us(round(delay_s * 1e6) if delay_s > 0 else 0, action)
 
     def call_soon(self, action: Callable[[], object]) -> None:
         """The one method that another thread may call."""
@@ -52,30 +55,28 @@ class Clock:
 
     def step(self, until_us: int = _NEVER) -> bool:
         """Run the next thing that is due by then. If there is none, go to that time and return False."""
-        action: Callable[[], object] | None
+        action: Callable[[], object] | None = None
+        timers, is_due = self._timers, True
         if self._soon:
             action = self._soon.popleft()
-        elif self._timers and self._timers[0][0] <= until_us:
-            self.now_us, _, timer = heapq.heappop(self._timers)
+        elif timers and timers[0][0] <= until_us:
+            self.now_us, _, timer = heapq.heappop(timers)
             action = timer.action
         else:
-            self.now_us = max(self.now_us, until_us)
-            self._find_due()
-            return False
-        self._find_due()
+            is_due = False
+            if until_us > self.now_us:
+                self.now_us = until_us
+        self.due_us = timers[0][0] if timers else _NEVER
+        if self._soon:  # looked at last, so that another thread's call is never missed
+            self.due_us = -1
         if action:
             action()
-        return True
+        return is_due
 
     def skip(self, seconds: float) -> None:
         until_us = self.now_us + round(seconds * 1e6)
         while self.step(until_us):
             pass
-
-    def _find_due(self) -> None:
-        self.due_us = self._timers[0][0] if self._timers else _NEVER
-        if self._soon:  # looked at last, so that another thread's call is never missed
-            self.due_us = -1
 
 
 class Pacer:

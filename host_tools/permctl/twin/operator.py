@@ -15,7 +15,11 @@ MOVE_S = 20
 _SAVE_S = 1.5  # the panel is deaf while flash is written
 _POUR_CM = 20
 _FIELDS = dict(fields.SPECIMEN + fields.SETTINGS)
-_HOME_ROWS = {"Start", "Test", "Specimen"}
+
+
+def _is_home(rows: list[str]) -> bool:
+    text = "\n" + "\n".join(rows)
+    return ("\nStart " in text) + ("\nTest " in text) + ("\nSpecimen " in text) > 1
 
 
 class Operator(Fingers):
@@ -59,7 +63,7 @@ class Operator(Fingers):
         yield from self.enter("Settings", {name: v for name, v in settings.items() if name != "method"})
 
     def is_home(self) -> bool:
-        return len(_HOME_ROWS & {row.split(" ")[0] for row in self._twin.screen()}) > 1
+        return _is_home(self._twin.screen())
 
     def wait_for_home(self) -> Steps:
         """Acknowledges whatever is in the way."""
@@ -88,7 +92,7 @@ class Operator(Fingers):
         self.measuring_since_s, collecting = None, False
         while True:
             rows = twin.screen()
-            if rows[0].startswith("TEST") or self.is_home():
+            if rows[0].startswith("TEST") or _is_home(rows):
                 twin.end_collection()
                 twin.end_measuring()
                 return

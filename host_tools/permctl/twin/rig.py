@@ -60,7 +60,8 @@ class Rig(Electronics):
         return self.scale
 
     def _sensed_cm(self) -> float:
-        return self.water.head_cm() + self.errors.sensor_depth_cm
+        water = self.water
+        return water.now(water.manifold.head) + self.errors.sensor_depth_cm
 
     def power_on(self, dark_s: float = 0.0) -> None:
         super().power_on(dark_s)

@@ -84,7 +84,7 @@ class Runner:
         self._poll = self._clock.after_us(min(_LAST_POLL_US, max(_FIRST_POLL_US, waited_us // 1000)), again)
 
     def _hear_news(self) -> None:
-        if getcurrent() is self._firmware and self._news.action is None:
+        if self._news.action is None and getcurrent() is self._firmware:
             self._news = self._clock.after_us(_USB_FRAME_US, self._deliver_news)
 
     def _deliver_news(self) -> None:

@@ -92,7 +92,7 @@ class Usb:
         self.on_mid_line: Callable[[], None] | None = None  # called once, inside the next long line
         self.on_news: Callable[[], None] = lambda: None
         self.blocked_us = 0
-        self._line_bytes = self._unplugged_us = 0
+        self._line_bytes = self._unplugged_us = self._waiting_threads = 0
         self._fifo = bytearray()
         self._held = bytearray()  # on its way to the board, and held back while the ring is full
 
@@ -110,7 +110,11 @@ class Usb:
 
     def _wait_in_real_time(self, seconds: float | None, until: Callable[[], bool]) -> None:
         with self.changed:
-            self.changed.wait_for(until, seconds)
+            self._waiting_threads += 1
+            try:
+                self.changed.wait_for(until, seconds)
+            finally:
+                self._waiting_threads -= 1
 
     def disconnect(self, *, power_lost: bool) -> None:
         with self.changed:
@@ -133,7 +137,8 @@ class Usb:
             self.plugged, self.suspended = True, False
 
     def _tell_host(self) -> None:
-        self.changed.notify_all()
+        if self._waiting_threads:
+            self.changed.notify_all()
         self.on_news()
 
     # The host's side.
@@ -191,15 +196,22 @@ class Usb:
         """MicroPython counts a suspended bus as not connected, and so says yes even with its buffer full."""
         return len(self._fifo) < FIFO_BYTES or not self._connected()
 
+    def passes_at_once(self, data: bytes) -> bool:
+        """The usual case of `offer`, made quick: nothing is in the way, and the host takes it all."""
+        if self._fifo or self.on_mid_line or "usb_stall" in self._faults or "usb_echo" in self._faults:
+            return False
+        with self._lock:
+            host, size = self.host, len(data)
+            if host is None or not 0 < size <= FIFO_BYTES or len(host.received) + size > HOST_BYTES:
+                return False
+            host.received += data
+            self._tell_host()
+        return True
+
     def offer(self, data: bytes) -> int:
         """Take as much as fits now."""
         with self._lock:
             host = self.host
-            clear = not (self._fifo or self._faults or self.on_mid_line) and 0 < len(data) <= FIFO_BYTES
-            if clear and host and len(host.received) + len(data) <= HOST_BYTES:  # the usual case, made quick
-                host.received += data
-                self._tell_host()
-                return len(data)
             if self.on_mid_line and host:
                 data = data[:1]
                 self._line_bytes = 0 if data == b"\n" else self._line_bytes + 1

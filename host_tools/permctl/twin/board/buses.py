@@ -1,5 +1,6 @@
 """machine.SPI, machine.I2C and onewire.OneWire. Each transfer costs its time on the wire."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from permctl.twin.board.cpu import COLLECTION_US, Cpu
@@ -21,6 +22,9 @@ class Peripheral:
     cpu: Cpu
     rig: Electronics
     pin: type[Pin]
+
+    def __init__(self) -> None:
+        self._spend = self.cpu.spend  # CPython finds an object's own attributes faster than its class's
 
     def _claim(self, pin: Pin | int, role: str, fits: bool) -> Pin:
         claimed = self.pin(pin)
@@ -47,7 +51,9 @@ class SPI(Peripheral):
         bits: int = 8,
         firstbit: int = MSB,
     ) -> None:
-        self.cpu.spend()
+        super().__init__()
+        self._spend()
+        self._scale = self.rig.hx711
         self._bit_us = 1e6 / baudrate
         pads = []
         for role, pin, place in (("SCK", sck, 2), ("MOSI", mosi, 3), ("MISO", miso, 0)):
@@ -58,60 +64,76 @@ class SPI(Peripheral):
     def write_readinto(self, out: Any, into: Any) -> None:
         if len(out) != len(into):
             raise ValueError("buffers must be the same length")
-        self.cpu.spend(_SET_UP_US)
+        self._spend(_SET_UP_US)
         # A pin that was set up again since has left the SPI, which then sends nothing or reads zeros.
         clocking = self._tx.mode == ALT and self._tx.gpio == pins.SCALE_CLOCK
         floating, pulses = self._rx.resolve(None), bytes(out) if clocking else bytes(len(out))
-        scale = self.rig.hx711
+        scale = self._scale
         seen = scale.shift(pulses, self._bit_us, floating) if scale else bytes([255 * floating]) * len(out)
         into[:] = seen if self._rx.mode == ALT and self._rx.gpio == pins.SCALE_DOUT else bytes(len(into))
-        self.cpu.spend(round(8 * len(out) * self._bit_us))
+        self._spend(round(8 * len(out) * self._bit_us))
 
     def write(self, out: Any) -> None:
         self.write_readinto(out, bytearray(len(out)))
+
+
+class _WireTimes(dict[int, int]):
+    """In microseconds, by the number of bytes."""
+
+    def __init__(self, byte_us: float) -> None:
+        self._byte_us = byte_us
+
+    def __missing__(self, size: int) -> int:
+        return self.setdefault(size, int(self._byte_us * size))
 
 
 class I2C(Peripheral):
     def __init__(
         self, block: int, *, scl: Pin | int, sda: Pin | int, freq: int = 400_000, timeout: int = 50_000
     ) -> None:
-        self.cpu.spend()
+        super().__init__()
+        self._spend()
         gpios = (self.pin(sda).pad.gpio, self.pin(scl).pad.gpio)
         self._sda = self._claim(sda, "SDA", gpios[0] & 3 == 2 * block).pad
         self._scl = self._claim(scl, "SCL", gpios[1] & 3 == 2 * block + 1).pad
         self._bus = self.rig.buses.get(gpios)
-        self._byte_us = 9e6 / freq
+        self._wire_us = _WireTimes(9e6 / freq)
         self._timeout_us = timeout
         self._transfers = 0
 
-    def _transfer(self, address: int, size: int) -> list[Device]:
+    def _transfer(self, address: int, size: int) -> Sequence[Device]:
         self._transfers += 1
         if self._transfers % _TRANSFERS_PER_COLLECTION == 0:
-            self.cpu.spend(COLLECTION_US)  # the heap fills with the work done, of which this is a measure
-        if self._sda.mode != ALT or self._scl.mode != ALT or (self._bus and self._bus.jammed()):
-            self.cpu.spend(self._timeout_us)
+            self._spend(COLLECTION_US)  # the heap fills with the work done, of which this is a measure
+        devices = None
+        if self._sda.mode == ALT and self._scl.mode == ALT:
+            devices = self._bus.listening(address) if self._bus else ()
+        if devices is None:
+            self._spend(self._timeout_us)
             raise os_error(ERRNO["ETIMEDOUT"])
-        devices = self._bus.listening(address) if self._bus else []
-        self.cpu.spend(_SET_UP_US + int(self._byte_us * (1 + size if devices else 1)))
         if not devices:
+            self._spend(_SET_UP_US + self._wire_us[1])
             raise os_error(ERRNO["EIO"])
+        self._spend(_SET_UP_US + self._wire_us[1 + size])
         return devices
 
     def writeto(self, address: int, data: Any, stop: bool = True) -> int:
-        data = bytes(data)
-        for device in self._transfer(address, len(data)):
+        if type(data) is not bytes:
+            data = bytes(data)
+        size = len(data)
+        for device in self._transfer(address, size):
             device.write(data)
-        return len(data)
+        return size
 
     def writevto(self, address: int, parts: Any, stop: bool = True) -> int:
         return self.writeto(address, b"".join(parts))
 
     def readfrom(self, address: int, size: int, stop: bool = True) -> bytes:
-        first, *others = self._transfer(address, 0)
-        data = first.read(size)
-        for device in others:  # any of them can pull a bit low
+        devices = self._transfer(address, 0)
+        data = devices[0].read(size)
+        for device in devices[1:]:  # any of them can pull a bit low
             data = bytes(ours & theirs for ours, theirs in zip(data, device.read(size), strict=True))
-        self.cpu.spend(int(self._byte_us * size))
+        self._spend(self._wire_us[size])
         return data
 
     def readfrom_into(self, address: int, into: Any, stop: bool = True) -> None:
@@ -136,18 +158,19 @@ class OneWire(Peripheral):
     SEARCH_ROM, MATCH_ROM, SKIP_ROM = 0xF0, 0x55, 0xCC
 
     def __init__(self, pin: Pin) -> None:
+        super().__init__()
         pin.init(OPEN_DRAIN, PULL_UP)
         self._probe = self.rig.probe if pin.pad.gpio == pins.PROBE else None
 
     def reset(self, required: bool = False) -> bool:
-        self.cpu.spend(_RESET_PULSE_US)
+        self._spend(_RESET_PULSE_US)
         present = bool(self._probe and self._probe.reset())
         if required and not present:
             raise OneWireError
         return present
 
     def _read(self, bits: int) -> int:
-        self.cpu.spend(bits * _SLOT_US)
+        self._spend(bits * _SLOT_US)
         return self._probe.read_bits(bits) if self._probe else (1 << bits) - 1
 
     def readbit(self) -> int:
@@ -161,7 +184,7 @@ class OneWire(Peripheral):
             into[index] = self._read(8)
 
     def writebyte(self, byte: int) -> None:
-        self.cpu.spend(8 * _SLOT_US)
+        self._spend(8 * _SLOT_US)
         if self._probe:
             self._probe.write_byte(byte & 255)
 
@@ -176,7 +199,7 @@ class OneWire(Peripheral):
 
     def scan(self) -> list[bytearray]:
         present = self.reset()
-        self.cpu.spend((8 + 3 * 64) * _SLOT_US)
+        self._spend((8 + 3 * 64) * _SLOT_US)
         return [bytearray(self.rig.probe.rom)] if present else []
 
     def crc8(self, data: Any) -> int:

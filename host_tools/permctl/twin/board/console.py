@@ -22,10 +22,15 @@ class RawStream:
 
     def write(self, data: Any) -> int:
         """Returns how many bytes left. The rest are dropped, after half a second without progress."""
-        raw = data.encode() if isinstance(data, str) else bytes(memoryview(data))
-        self._cpu.spend(_WRITE_US + len(raw))
+        raw = data
+        if type(raw) is not bytes:
+            raw = data.encode() if isinstance(data, str) else bytes(memoryview(data))
+        size = len(raw)
+        self._cpu.spend(_WRITE_US + size)
+        if self._usb.passes_at_once(raw):
+            return size
         sent = waited_ms = 0
-        while sent < len(raw) and waited_ms < _BLOCK_MS:
+        while sent < size and waited_ms < _BLOCK_MS:
             if count := self._usb.offer(raw[sent:]):
                 sent, waited_ms = sent + count, 0
             elif self._usb.suspended:
@@ -102,34 +107,39 @@ class Poll:
         self._cpu, self._usb = cpu, usb
         self._wanted: dict[object, int] = {}
         self._asks_for_room = False
+        self._ready: dict[int, list[tuple[object, int]]] = {}
+        self._list_answers()
+
+    def _list_answers(self) -> None:
+        """For each state of the link, since the firmware polls for every byte."""
+        self._asks_for_room = any(wanted & POLLOUT for wanted in self._wanted.values())
+        for state in (0, POLLIN, POLLOUT, POLLIN | POLLOUT):
+            self._ready[state] = [(s, wanted & state) for s, wanted in self._wanted.items() if wanted & state]
 
     def register(self, stream: object, events: int = POLLIN | POLLOUT) -> None:
         if not isinstance(stream, RawStream | TextStream):
             raise OSError("stream operation not supported")
         self._wanted[stream] = events
-        self._asks_for_room |= bool(events & POLLOUT)
+        self._list_answers()
 
     modify = register
 
     def unregister(self, stream: object) -> None:
         self._wanted.pop(stream, None)
+        self._list_answers()
 
     def poll(self, timeout_ms: int = -1) -> list[tuple[object, int]]:
-        self._cpu.spend()
-        if not (timeout_ms or self._usb.ring or self._asks_for_room):  # the usual case, made quick
-            return []
-        while True:
-            ready = []
-            for stream, wanted in self._wanted.items():
-                events = POLLIN if wanted & POLLIN and self._usb.ring else 0
-                if wanted & POLLOUT and self._usb.writable():
-                    events |= POLLOUT
-                if events:
-                    ready.append((stream, events))
-            if ready or timeout_ms == 0:
-                return ready
-            self._cpu.sleep_ms(1)
-            timeout_ms -= 1
+        return list(self.ipoll(timeout_ms))
 
     def ipoll(self, timeout_ms: int = -1) -> Iterator[tuple[object, int]]:
-        return iter(self.poll(timeout_ms))
+        self._cpu.spend()
+        usb = self._usb
+        while True:
+            state = POLLIN if usb.ring else 0
+            if self._asks_for_room and usb.writable():
+                state |= POLLOUT
+            ready = self._ready[state]
+            if ready or timeout_ms == 0:
+                return iter(ready)
+            self._cpu.sleep_ms(1)
+            timeout_ms -= 1

@@ -61,6 +61,7 @@ class Pin:
     pads: Pads
     made: dict[int, "Pin"]
     pad: Pad
+    _spend: Callable[[], None]
 
     def __new__(cls, gpio: Any, *args: Any, **options: Any) -> "Pin":
         if isinstance(gpio, Pin):
@@ -69,7 +70,7 @@ class Pin:
             raise ValueError("invalid pin")
         if gpio not in cls.made:  # there is one object for each pin, so handlers may compare them
             cls.made[gpio] = super().__new__(cls)
-            cls.made[gpio].pad = cls.pads.all[gpio]
+            cls.made[gpio].pad, cls.made[gpio]._spend = cls.pads.all[gpio], cls.cpu.spend
         return cls.made[gpio]
 
     def __init__(self, gpio: Any, *args: Any, **options: Any) -> None:
@@ -87,7 +88,7 @@ class Pin:
         pad.drive()
 
     def value(self, level: object = None) -> int | None:
-        self.cpu.spend()
+        self._spend()
         pad = self.pad
         if level is None:
             if pad.mode == OUT:

@@ -8,6 +8,7 @@ ADDRESS = 0x28
 _MEASURE = b"\xaa\x00\x00"
 _GOOD, _BUSY = b"\x40", b"\x60"
 _CONVERSION_US = 5000
+_REPLY_BYTES = 7
 _ZERO_COUNTS, _SPAN_COUNTS, _TOP_COUNTS = 1_677_722, 13_421_772, 2**24 - 1
 _STEP_COUNTS = 1024  # 14 bits: 0.27 mm of water in 5 psi
 PA_PER_PSI = 6894.757
@@ -50,10 +51,12 @@ class Abp2(ABC):
         data = _BUSY + self._data if busy else _GOOD + self._next_data
         if self._latched in self._faults:
             data = _GOOD + bytes(6)
-        return data[:size].ljust(size, b"\xff")
+        return data if size == _REPLY_BYTES else data[:size].ljust(size, b"\xff")
 
     def _measure(self) -> bytes:
         share, room_c = self._sense()
         counts = round((_ZERO_COUNTS + share * _SPAN_COUNTS) / _STEP_COUNTS) * _STEP_COUNTS
         temp_counts = int((room_c + 50) / 200 * _TOP_COUNTS)
-        return (max(0, min(_TOP_COUNTS, counts)) << 24 | temp_counts).to_bytes(6, "big")
+        if not 0 <= counts <= _TOP_COUNTS:
+            counts = 0 if counts < 0 else _TOP_COUNTS
+        return (counts << 24 | temp_counts).to_bytes(6, "big")

@@ -10,6 +10,7 @@ _CONVERT, _READ, _WRITE = 0x44, 0xBE, 0x4E
 _CONVERSION_US = 750_000
 _RESET_VALUE, _FAKE_RESET_VALUE, _FAILED_VALUE = 85 * 16, 25 * 16, 0x07FF
 _FAKE_SHARE = 0.25
+_BYTES = [bytes([byte]) for byte in range(256)]
 
 
 def _crc_of_byte(crc: int) -> int:
@@ -59,8 +60,8 @@ class Ds18b20:
     def write_byte(self, byte: int) -> None:
         if self._heard is None or "temp_unplugged" in self._faults:
             return
-        self._heard += bytes([byte])
-        if self._heard == bytes([_MATCH_ROM]) + self.rom:
+        self._heard += _BYTES[byte]
+        if self._heard[0] == _MATCH_ROM and self._heard[1:] == self.rom:
             self._heard = bytes([_SKIP_ROM])
         if self._heard[0] == _READ_ROM:
             self._send(self.rom)

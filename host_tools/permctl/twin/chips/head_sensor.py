@@ -46,11 +46,10 @@ class HeadSensor(Abp2):
         self._offset_cm: float = self._today_cm + self._random.uniform(-_POWER_UP_CM, _POWER_UP_CM)
 
     def _sense(self) -> tuple[float, float]:
-        water, room_c = self._water, self._water.temp_c(ROOM)
-        felt_cm = self._head_cm() * water.heat.density_g_cm3 + self._coarseness * (
-            self._offset_cm
-            + self._cm_per_k * (room_c - water.heat.mean_c)
-            + self._random.gauss(0.0, _NOISE_CM)
+        water, heat = self._water, self._water.heat
+        room_c = heat.at(ROOM, self._clock.now_us * 1e-6)
+        felt_cm = self._head_cm() * heat.density_g_cm3 + self._coarseness * (
+            self._offset_cm + self._cm_per_k * (room_c - heat.mean_c) + self._random.gauss(0.0, _NOISE_CM)
         )
         if water.pump_delivers:
             felt_cm += _RIPPLE_CM * math.sqrt(2) * math.sin(math.tau * _RIPPLE_HZ * self._clock.now_s)

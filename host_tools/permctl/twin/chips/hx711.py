@@ -42,7 +42,7 @@ class Hx711:
         high_since_us = self._high_since_us
         if high_since_us is not None and (at_us or self._clock.now_us) - high_since_us > _POWER_DOWN_US:
             return 1
-        if self._newest() > self._taken:
+        if self._clock.now_us - self._started_us >= (self._taken + 1) * self._period_us:
             return 0
         return (self._word >> (24 - self._pulses)) & 1 if self._pulses <= 24 else 1
 
@@ -62,10 +62,11 @@ class Hx711:
     def shift(self, pulses: bytes, bit_us: float, floating: int) -> bytes:
         """Play an SPI's output into PD_SCK, and return what its input sees on DOUT."""
         usual = pulses == _USUAL_PULSES and bit_us <= _POWER_DOWN_US and self._high_since_us is None
-        if usual and self.dout() == 0 and self._newest() > self._taken:
+        if usual and "scale_unplugged" not in self._faults and self._newest() > self._taken:
             self._take()
             self._pulses = 25
-            self.longest_high_us = max(self.longest_high_us, bit_us)
+            if bit_us > self.longest_high_us:
+                self.longest_high_us = bit_us
             word = self._word
             return _DOUBLED[word >> 16] + _DOUBLED[(word >> 8) & 255] + _DOUBLED[word & 255] + b"\xff"
         seen = 0
@@ -77,16 +78,19 @@ class Hx711:
         return seen.to_bytes(len(pulses), "big")
 
     def _take(self) -> None:
-        newest = self._newest()
+        newest, since_us = divmod(self._clock.now_us - self._started_us, self._period_us)
         if self._taken:
             self.lost_samples += newest - self._taken - 1
         # A conversion stands for the middle of the period before it was ready.
-        ago_us = (self._clock.now_us - self._started_us) % self._period_us + self._period_us // 2
+        ago_us = since_us + self._period_us // 2
         counts = self._offset + self._cell.sample_g(ago_us) * self._counts_per_g
         counts *= _GAIN_BY_PULSES.get(self._pulses, 1.0)
         if newest <= _SETTLING_SAMPLES:
             counts *= newest / (_SETTLING_SAMPLES + 1)
-        self._word = max(-_FULL_SCALE, min(_FULL_SCALE - 1, round(self._spiked(counts)))) & 0xFFFFFF
+        word = round(self._spiked(counts))
+        if not -_FULL_SCALE <= word < _FULL_SCALE:
+            word = -_FULL_SCALE if word < 0 else _FULL_SCALE - 1
+        self._word = word & 0xFFFFFF
         self._taken, self._pulses = newest, 0
 
     def _spiked(self, counts: float) -> float:

@@ -58,14 +58,17 @@ class Bus:
         self._noise, self._faults, self._muxes = noise, faults, muxes
         self.in_burst: Callable[[], bool] = lambda: False
 
-    def jammed(self) -> bool:
+    def listening(self, address: int) -> Sequence[Device] | None:
+        """None while the bus is jammed."""
         for mux in self._muxes:
             if mux.hung:
-                return True
-        return "i2c_noise" in self._faults and (self.in_burst() or self._noise.random() < _NOISY_SHARE)
-
-    def listening(self, address: int) -> list[Device]:
+                return None
+        if "i2c_noise" in self._faults and (self.in_burst() or self._noise.random() < _NOISY_SHARE):
+            return None
         device = self._devices.get(address)
-        if device:
-            return [device] if device.answers() else []
+        if device is not None:
+            return (device,) if device.answers() else ()
+        return self._behind_muxes(address)
+
+    def _behind_muxes(self, address: int) -> list[Device]:
         return [device for mux in self._muxes for device in mux.behind(address) if device.answers()]

@@ -1,6 +1,7 @@
 """The SSD1306 display controller, and a reader for the text that its pixels show."""
 
 from functools import cache, lru_cache
+from struct import Struct
 
 from permctl.twin.spec import RigSpec
 
@@ -11,6 +12,8 @@ _ARGUMENTS = {0x20: 1, 0x21: 2, 0x22: 2, 0x26: 6, 0x27: 6, 0x29: 5, 0x2A: 5, 0xA
     (0x81, 0x8D, 0xA8, 0xAD, 0xD3, 0xD5, 0xD9, 0xDA, 0xDB), 1
 )
 _HORIZONTAL, _VERTICAL, _PAGED = 0, 1, 2
+_MARGINS = (1, 0, 2)  # the columns that can be left of the text, the likeliest first
+_CELLS, _PAGES = Struct(f"{CELL}s" * COLUMNS), Struct(f"{WIDTH}s" * PAGES)
 _INVERTED = bytes(255 - byte for byte in range(256))
 _UPSIDE_DOWN = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
@@ -28,7 +31,7 @@ class Ssd1306:
         self._mode = _PAGED
         self._column = self._page = 0
         self._columns, self._pages = (0, WIDTH - 1), (0, PAGES - 1)
-        self._command = b""
+        self._command: list[int] = []
         self._shown: list[bytes] | None = None
 
     def answers(self) -> bool:
@@ -45,13 +48,14 @@ class Ssd1306:
             if control & 0x40:
                 self._store(payload)
             else:
+                command = self._command
                 for byte in payload:
-                    self._command += bytes([byte])
-                    if len(self._command) > _ARGUMENTS.get(self._command[0], 0):
-                        self._obey(*self._command)
-                        self._command = b""
+                    command.append(byte)
+                    if len(command) > _ARGUMENTS.get(command[0], 0):
+                        self._obey(command[0], command[1:])
+                        command.clear()
 
-    def _obey(self, code: int, *arguments: int) -> None:
+    def _obey(self, code: int, arguments: list[int]) -> None:
         if code == 0x20:
             self._mode = arguments[0] & 3
         elif code == 0x21 and self._mode != _PAGED:
@@ -98,8 +102,7 @@ class Ssd1306:
         if not (self._on and self._charge_pump and self.answers()):
             return [bytes(WIDTH)] * PAGES
         if self._shown is None:
-            ram = bytes(self._ram.translate(_INVERTED) if self._inverse else self._ram)
-            pages = [ram[start : start + WIDTH] for start in range(0, len(ram), WIDTH)]
+            pages = list(_PAGES.unpack(self._ram.translate(_INVERTED) if self._inverse else self._ram))
             # The usual module is built so that the picture is upright only with both flips set.
             if not self._remapped:
                 pages = [page[::-1] for page in pages]
@@ -118,7 +121,8 @@ class Ssd1306:
 def _characters() -> dict[bytes, str]:
     from permeameter.panel.font import CHARACTERS, glyph
 
-    return {glyph(character): character for character in reversed(CHARACTERS)}
+    light = {glyph(character): character for character in reversed(CHARACTERS)}
+    return {cell.translate(_INVERTED): character for cell, character in light.items()} | light
 
 
 @lru_cache(maxsize=1024)
@@ -126,10 +130,9 @@ def read_row(page: bytes) -> tuple[str, bool]:
     """The text on one page, and whether it is dark on light."""
     known = _characters()
     readings = []
-    for margin in range(WIDTH - COLUMNS * CELL + 1):
-        cells = [page[start : start + CELL] for start in range(margin, margin + COLUMNS * CELL, CELL)]
-        text = "".join(known.get(cell) or known.get(cell.translate(_INVERTED), UNREADABLE) for cell in cells)
-        readings.append((text, sum(cell[-1] == 255 for cell in cells) > COLUMNS // 2))
+    for margin in _MARGINS:
+        text = "".join([known.get(cell, UNREADABLE) for cell in _CELLS.unpack_from(page, margin)])
+        readings.append((text, page[margin + CELL - 1 :: CELL].count(255) > COLUMNS // 2))
         if UNREADABLE not in text:
             break
     return min(readings, key=lambda reading: reading[0].count(UNREADABLE))
