@@ -82,7 +82,7 @@ def one(seed):
         "is_usual": is_usual,
         "sr_held": None if result["sr"] is None else abs(result["sr"] - true_sr) <= result["u95_sr"],
         "bound_held": None if result["sr_at_least"] is None else result["sr_at_least"] <= true_sr,
-        "spilled": result["truth"]["spilled_ml"] > 0,
+        "spilled": result["truth"]["spilled_ml"] > (3 if spec.is_kit else 0),  # a lifted beaker misses drips
         "time_wrong": wrong,
         "time_unknown": unknown,
     }

@@ -6,6 +6,8 @@ The twin runs four clays into permeation. The chip then starts on that flash, an
 import sys
 from pathlib import Path
 
+from tests.board.jobs import FILE_SYSTEM_OFFSET
+
 from permctl.install.build import build
 from permctl.link import Client
 from permctl.twin import RigSpec
@@ -19,7 +21,6 @@ from tests.bench.sweep import report
 from tests.board.bench import EmulatedBench
 from tests.board.chip import Chip
 from tests.board.heap import Heap
-from tests.board.jobs import FILE_SYSTEM_OFFSET
 from tests.board.usb import Usb
 from tests.board.wiring import solder
 

@@ -59,7 +59,7 @@ def test_with_an_inlet_valve_the_flush_goes_on_until_the_target_is_reached():
     def read_the_display(twin):
         while True:
             assert "COCK" not in twin.screen()[0]
-            shown.extend(int(row.split()[1]) for row in twin.screen()[4:5] if row[:4] in ("Sr 8", "Sr 9"))
+            shown.extend(int(row.split()[2]) for row in twin.screen()[4:5] if row.startswith("Sr min"))
             yield 5
 
     plan = rigs.plan(

@@ -24,6 +24,7 @@ SAND_MV_PER_MPA = (0.005, 0.1)  # dense to medium, at the few kPa of a permeamet
 MV_POWER = 0.3  # m_v rises as this power of 1/k, which takes a sand's range to a clay's; 0.2 to 0.4
 SOFTEST = 10  # times the usual m_v, for a very loose or very soft specimen; 5 to 20
 U_SOIL_MODEL = 0.07  # of the storage: no real specimen is quite uniform, or quite linear
+U_GAS_STORAGE = 0.3  # of it: a fall may get back none of it by the inlet, or all, in place of a third
 LOOSEST_SAND, LOOSEST_SILT = 1.25, 1.8  # void ratios of mineral soils; 1.0 to 1.4, and 1.4 to 2.2
 U_POROSITY = (0.02, 0.15)  # relative: from the dry mass and Gs, and where it is only assumed
 GAS_POWER = (3, 5)  # of saturation, by which k falls (Brooks and Corey)

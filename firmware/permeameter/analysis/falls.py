@@ -7,7 +7,7 @@ from ..soil.darcy import falling_area_cm2
 from ..soil.fit import Line, rss
 from ..soil.series import HEAD_UM
 from ..soil.standpipe import friction_cm
-from ..soil.storage import time_constant_s
+from ..soil.storage import early_uptake_ml_cm, time_constant_s
 from . import assumptions as assumed
 from .readings import MIN_ROWS, Fall, Trace
 from .setup import lines_share, most_ml_cm, motion_factor, typical_ml_cm
@@ -44,10 +44,15 @@ class Falls:
             most_ml_cm(seen.specimen, k_cm_s) / 2 / self.area_cm2,
         )
         rows = seen.first.probe_rows
-        if seen.is_kit and seen.first.opened and seen.first.is_even and len(rows) >= 2 * MIN_ROWS:
+        is_at_rest = "squeezes" in seen.checks and seen.first.is_even and len(rows) >= 2 * MIN_ROWS
+        if seen.is_kit and seen.first.opened and is_at_rest:
             # A cock pushes no water, so one fall from rest is enough. Its start is seen a little late.
             head_cm, offset_cm, u_cm = self._offset(seen.first.opened, rows, len(rows) // 2)
-            self._store((offset_cm - 2 * seen.noise_cm) / head_cm, rss(u_cm, 2 * seen.noise_cm) / head_cm)
+            slope, u_slope = (offset_cm - 2 * seen.noise_cm) / head_cm, rss(u_cm, 2 * seen.noise_cm) / head_cm
+            if (
+                slope + assumed.SURE * u_slope > -seen.squeezed_ml_cm / self.area_cm2 / 5
+            ):  # else it began later
+                self._store(slope, u_slope)
 
     def goes_on(self) -> bool:
         """After a restart. So quick a fall is simply begun again, from a new zero."""
@@ -234,13 +239,26 @@ class Falls:
         motion, u_motion = motion_factor(seen.area_cm2, mean_cm, fall.seen_per_s, fall.temp_c, is_seen)
         u_common, u_own = self.u_storage(fall)
         dried_cm, u_dried_cm = self._dried_cm(drop_cm * self.area_cm2)
-        reading["correction"] *= (1 + self._lines) * motion * mean_cm / (mean_cm + dried_cm)
-        reading["u_correction"] = round(rss(self._u_lines, u_motion, u_common, u_dried_cm / mean_cm), 5)
-        reading["u_fit"] = round(rss(reading["u_fit"] or 0, u_own), 5)
-        reading["u_halves"] = round(rss(reading["u_halves"], 2 * u_own), 4)
+        film = seen.film_cm_s(mean_cm, 1000 * reading["at_s"]) / (fall.rate_per_s * mean_cm)
+        reading["correction"] *= (1 + self._lines) * motion * (1 + film / 2) * mean_cm / (mean_cm + dried_cm)
+        reading["u_correction"] = round(
+            rss(self._u_lines, u_motion, u_common, u_dried_cm / mean_cm, self._u_gas()), 5
+        )
+        reading["u_fit"] = round(rss(reading["u_fit"] or 0, u_own, film / 2), 5)
+        reading["u_halves"] = round(rss(reading["u_halves"], 2 * u_own, film), 4)
         if u_dried_cm:
             seen.checks["u_pool_cm"] = max(round(u_dried_cm, 3), seen.checks.get("u_pool_cm", 0))
         return seen.at_soil_temperature(reading)
+
+    def _u_gas(self) -> float:
+        """Gas does not give its water back as a skeleton does, so its share of the correction is in doubt."""
+        seen = self.seen
+        usual = typical_ml_cm(seen.specimen, seen.k_cm_s(seen.conductance))[1]
+        gas = [
+            squeeze["ml_per_cm"] - early_uptake_ml_cm(usual, seen.conductance, squeeze["seconds"])
+            for squeeze in seen.checks.get("squeezes", ())
+        ]
+        return assumed.U_GAS_STORAGE * max(gas + [0]) / self.area_cm2
 
     def _dried_cm(self, fallen_ml: float) -> tuple[float, float]:
         """How far the tailwater may have stood below its weir, in the middle of a fall that passed this."""

@@ -105,7 +105,7 @@ class Hold:
             )
         self.rate_per_s, self.u_rate_per_s = rate, u_rate
         gas = min(max(rate, 0), self._dissolving_per_s())
-        rate, u_rate = rate - gas, rss(u_rate, gas / 3)
+        rate, u_rate = rate - gas / 2, rss(u_rate, gas * assumed.EVEN / 2)
         seen.checks["leak_per_s"], seen.checks["u_leak_per_s"] = rate, u_rate
         if self._seep:
             self._estimate_seepage(rate, u_rate, self._seep)
@@ -113,7 +113,9 @@ class Hold:
     def _dissolving_per_s(self) -> float:
         """The most that gas could still be drawing as it dissolves under the head, at whatever pace."""
         seen = self._seen
-        if seen.first.srs and seen.first.srs[-1] > 1 - assumed.SOLUBILITY:
+        squeezes = seen.checks.get("squeezes")
+        reached = squeezes and squeezes[-1]["seconds"] > 2 * self._storage[1]
+        if reached and seen.first.srs[-1] > 1 - assumed.SOLUBILITY:
             return 0
         share = assumed.SOLUBILITY * seen.pores_ml / seen.air_cm / seen.area_cm2
         return share / (e * self.seconds * 2 / 3)
@@ -121,7 +123,9 @@ class Hold:
     def _estimate_seepage(self, rate: float, u_rate: float, before: tuple[float, float]) -> None:
         """Combines the check with what was known before it. No more is taken off than bring-up allows."""
         checks, variance = self._seen.checks, u_rate**2 + before[1] ** 2
-        trust = 1 if rate - before[0] > 2.5 * sqrt(variance) else before[1] ** 2 / variance
-        likely = max(0, before[0] + trust * (rate - before[0]))
-        checks["seep_per_s"] = min(likely, assumed.SEEP_ML_S_CM[1] / self._seen.area_cm2)
-        checks["u_seep_per_s"] = rss(u_rate * sqrt(trust), (likely - checks["seep_per_s"]) / 2)
+        most, trust = assumed.SEEP_ML_S_CM[1] / self._seen.area_cm2, before[1] ** 2 / variance
+        if rate - 2 * u_rate > most:  # it is no seepage, and may have been no loss while the outlet was open
+            checks["seep_per_s"], checks["u_seep_per_s"] = before[0], rss(before[1], (rate - before[0]) / 2)
+        else:
+            checks["seep_per_s"] = min(most, max(0, before[0] + trust * (rate - before[0])))
+            checks["u_seep_per_s"] = u_rate * sqrt(trust)

@@ -8,6 +8,7 @@ for each centimetre of head.
 from ..hints import TYPE_CHECKING, Checks, Json, Reading, SeriesRow, SoilTest, Steps
 from ..soil.fit import mean, rss
 from ..soil.series import HEAD_UM, T_MS, TEMP_MC
+from ..soil.standpipe import draining_cm_s
 from . import assumptions as assumed
 from .before import Before
 from .heat import SoilHeat
@@ -30,6 +31,10 @@ class Analysis(Setup):
         self.count = self.t_ms = self.restarted_ms = self.soaked_ms = 0
         self.plan: Json = {}  # what the method has asked for so far
         self.last: Json = {}  # the newest segment that moved or watched water, without its rows
+        self.wetted: Json = {
+            "head_um": 0,
+            "t_ms": 0,
+        }  # when an earlier job let the level down, and from where
         self.zero: Json = {}  # the sensors' zeros, which a restart loses
         self.stretch: Stretch | None = None  # the level that is being followed
         self.head_cm = self.conductance = self.passed_ml = 0.0
@@ -135,7 +140,9 @@ class Analysis(Setup):
 
     def _take_water(self, segment: Json, rows: list[SeriesRow]) -> Steps[None]:
         step = segment["step"]
-        use, flowed = segment.get("use", step), self.is_open if step in ("open", "shut") else segment["open"]
+        use = segment.get("use", step)
+        # A valve opens as its step begins, but a person comes only as it ends.
+        flowed = self.is_open if self.is_kit or step in ("open", "shut") else segment["open"]
         self._uses[use] = self.has(use) + 1
         self.is_open, self.head_cm = segment["open"], segment["end"]["head_um"] / 1e4
         if len(rows) > _FEW_ROWS:
@@ -155,6 +162,7 @@ class Analysis(Setup):
         if segment.get("topped_up"):
             self.note("topped_up")
             self._uses["topped_up"] = self.has("topped_up") + 1
+        self.wetted = segment.get("wetted", self.wetted)
         if use == "soak":
             self.soaked_ms += self.t_ms - segment["t_ms"]
         if use in _OF_A_FIRST_LOOK or "fill" in segment:
@@ -185,6 +193,11 @@ class Analysis(Setup):
                 self._heat.step(seconds, self.temp_c, passed_ml)
             if not self._behind_k or t_ms > self._behind_k[-1][0] * 51 // 50:
                 self._behind_k = self._behind_k[-11:] + [(t_ms, self._heat.behind_k)]
+
+    def film_cm_s(self, head_cm: float, t_ms: float) -> float:
+        """The most that the film above this level could then be raising it."""
+        height_cm, age_s = self.wetted["head_um"] / 1e4 - head_cm, (t_ms - self.wetted["t_ms"]) / 1000
+        return draining_cm_s(self.area_cm2, max(0, height_cm), max(1, age_s), self.temp_c)
 
     def newest_row(self) -> SeriesRow:
         return [self.t_ms, round(1e4 * self.head_cm), 0, round(1000 * self.temp_c)]

@@ -9,6 +9,7 @@ from math import exp, pi
 from ..hints import Apparatus, Sequence, Specimen, Squeeze
 from ..soil import specimen as cell
 from ..soil.fit import rss
+from ..soil.storage import early_uptake_ml_cm
 from . import assumptions as assumed
 from .setup import atmosphere_cm, most_ml_cm, typical_ml_cm
 
@@ -63,14 +64,22 @@ class Saturation:
         softest = most_ml_cm(specimen, k_cm_s)
         usual = softest if k_cm_s < assumed.CLAY_CM_S else typical_ml_cm(specimen, k_cm_s)[1]
         # With the headwater pressing on its top, a skeleton gives way only when the outlet is open.
-        if storage and storage[0] - high > assumed.SURE * rss(storage[1], assumed.U_SOIL_MODEL * high):
+        if (
+            storage
+            and self.is_whole
+            and storage[0] - high > assumed.SURE * rss(storage[1], assumed.U_SOIL_MODEL * high)
+        ):
             softest = usual = 0
         dissolved = assumed.SOLUBILITY * pores_ml / air_cm
-        self._least_gas = (low - usual) * per_storage * (1 - spread)
+        # A skeleton swells only as fast as water reaches it, but gas under the headwater gives at once.
+        at_once = taken - doubt - early_uptake_ml_cm(usual, 2 * conductance or 1, seconds)
+        self._least_gas = max(low - usual, at_once) * per_storage * (1 - spread)
         self.holds_gas = self._least_gas > assumed.SOLUBILITY  # unless it is unusually soft
         least_gas = max(0, low - softest - dissolved) * per_storage * (1 - spread)
         most_gas = high * per_storage * (1 + spread) + assumed.BLANK_ML_CM[1] * per_storage / 2
-        self.may_be_soft = least_gas == 0
+        self.may_be_soft = (
+            taken - doubt < early_uptake_ml_cm(softest, 2 * conductance or 1, seconds) + dissolved
+        )
         self.least, self.u95 = max(0, 1 - most_gas), (most_gas - least_gas) / 2 + 0.001
         is_known = (
             self.is_whole and self.u95 < assumed.WIDEST_SR + spread * least_gas and k_cm_s > assumed.CLAY_CM_S

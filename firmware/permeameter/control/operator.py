@@ -50,6 +50,10 @@ class Operator(Plumbing):
         return self._is_open and self._cell_cm is None
 
     @property
+    def is_cut_off(self) -> bool:
+        return self._cell_cm is not None
+
+    @property
     def can_weigh(self) -> bool:
         return not self.rig.scale.is_silent(self.rig.now_ms)
 
@@ -98,6 +102,7 @@ class Operator(Plumbing):
         if settings["falls_in"] == "cell" or settings["taps"] == "yes":
             raise Fault("not_for_the_kit")
         rig.take_calibration()
+        rig.note_wetting()
         text = "Connect the %g mm standpipe, filled to 0-10 cm. Shut the top cock, open the base cock"
         yield from self.request(
             "GET READY", text % round(10 * settings["standpipe_cm"], 1) + " and empty the beaker."
@@ -168,7 +173,7 @@ class Operator(Plumbing):
 
     def shut(self) -> Steps[None]:
         if self._has_funnel:
-            text = "Shut the base cock. Turn the three-way cock to the standpipe, for the last checks."
+            text = "Shut the base cock. Connect the standpipe in place of the funnel, for the last checks."
             for _ in range(2):  # once more, if water is still arriving
                 flow_g_s = self._flow_g_s
                 yield from self.request("CONNECT THE STANDPIPE", text)
@@ -193,7 +198,7 @@ class Operator(Plumbing):
                 peak_cm, peak_ms = head.smoothed_cm, rig.now_ms
             return peak_cm > least_cm and rig.seconds_since(peak_ms) > _PAUSE_S
 
-        text = "Fill the standpipe from below, to about %d cm." % round(level_cm)
+        text = "Fill the standpipe to about %d cm." % round(level_cm)
         yield from self.request("FILL THE STANDPIPE", text, is_filled, "Now # cm")
 
     def set_funnel(self, level_cm: float) -> Steps[float]:
@@ -204,7 +209,7 @@ class Operator(Plumbing):
         else:
             title, text = (
                 "CONNECT THE FUNNEL",
-                "Shut the base cock. Turn the three-way cock to the funnel, overflowing " + height,
+                "Shut the base cock. Connect the funnel, overflowing " + height,
             )
             self._is_open, self._has_funnel = False, True
         yield from self.request(title, text, None, "Now # cm; Then OK")

@@ -20,6 +20,7 @@ TOP_HEAD_CM = 155
 PUMP_START_MS = 2200  # its datasheet allows 2 s
 _TOO_HIGH_CM = 158  # the standpipe overflows at 165, and the smoothed reading is a few cm behind
 _VESSEL_G = (-200, 3500)  # the least and most that it may weigh, beyond its weight when empty
+_FILM_S = 6 * 3600  # a film on the standpipe's wall has all but run down by then
 _SPIKE_MS = 3  # a spike that a motor puts on a wire is over by then
 _VESSEL_MS = 1000  # a knock on the scale is over by then
 
@@ -33,6 +34,9 @@ class Rig:
         self.scale = Scale(board.scale)
         self.probe = Probe(board.probe)
         self.now_ms = self.before_ms = 0  # of this pass and the last
+        self.wetted: tuple[float, int] | None = (
+            None  # the level from which the standpipe was let down, and when
+        )
         self.working = False
         self.rest()
         self.take_calibration()
@@ -85,6 +89,12 @@ class Rig:
         if config.settings["inlet_valve"] == "yes" and config.settings["rig"] == "full":
             self.outputs.fit("inlet", self._board.claim_inlet())
         self.probe.offset_k = config.part("probe")["offset_k"]
+
+    def note_wetting(self) -> None:
+        """The level is about to drop quickly, and leave a film. Only the worst film is remembered."""
+        head_cm, old = self.head.smoothed_cm, self.wetted
+        if not old or head_cm > old[0] * (1 - self.seconds_since(old[1]) / _FILM_S):
+            self.wetted = head_cm, self.now_ms
 
     def restore_zeros(self, head_cm: float, scale_counts: int) -> None:
         """After a restart in the middle of a fall, where the level cannot be let down for a new zero."""

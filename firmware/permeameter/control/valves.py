@@ -78,7 +78,9 @@ class Valves(Plumbing):
                 if head_cm - looked_cm > _IN_THE_HOSE_CM_S * rig.seconds_since(looked_ms):
                     floor_cm = head_cm
                     on_reaching()
-                elif head_cm > floor_cm + _WEIR_FILL_CM:
+                elif (
+                    head_cm > floor_cm + _WEIR_FILL_CM * water.slowness(rig) ** 0.5
+                ):  # its swing lasts longer
                     break
                 looked_ms, looked_cm = rig.now_ms, head_cm
             yield

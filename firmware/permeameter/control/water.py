@@ -93,6 +93,7 @@ def still_head_cm(rig: Rig, within_cm: float = 0.1) -> Steps[float]:
 
 def empty(rig: Rig, drains: bool = True) -> Steps[None]:
     """Lets the funnel and standpipe down to the tailwater, and the vessel drain. Leaves its valves open."""
+    rig.note_wetting()
     rig.outputs.only("dump", leaving="drain")
     rig.outputs.set("drain", drains)
     rig.outputs.set("feed", rig.config.settings["falls_in"] != "cell")  # a tall cell would flood the funnel

@@ -1,5 +1,6 @@
 """The constant-head test: flush, and then three collections at each of three heads."""
 
+from ..analysis.assumptions import DRIED_CM, POOL_CM2
 from ..analysis.log import Analysis
 from ..control.fault import Fault
 from ..control.weighing import FULL_G, TRIES
@@ -90,8 +91,8 @@ class ConstantHead(Part):
             return None
         step = self._run(0 if seen.is_kit else -1)
         if not step and not seen.has("arrive"):  # the tailwater's pool may have dried far below its rim
-            seconds = 2 * (seen.pool_ml + _LEAST_G) / self._flow.flow_ml_s(self._flow.level_cm)
-            step = flow.await_outflow(self.cell, min(seconds, 2 * _LONGEST_S) if seen.pool_ml else 0)
+            seconds = 2 * POOL_CM2 * DRIED_CM[1] / self._flow.flow_ml_s(self._flow.level_cm)
+            step = flow.await_outflow(self.cell, min(seconds + _GLANCE_S, 2 * _LONGEST_S))
         return step or flow.collect(self.cell, "", {"use": "first"}, None, _GLANCE_S, FULL_G, 12)
 
     def _expected_ml_s(self) -> float | None:

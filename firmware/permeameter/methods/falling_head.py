@@ -61,6 +61,13 @@ class FallingHead(Part):
             raise Fault("head_limit")
         usual_cm = max(least_high_cm, heads.customary_cm(seen, seen.conductance) - 1)
         high_cm = min(most_cm, usual_cm, top_cm + 2 * GATE_MARGIN_CM, self.cell.plumbing.top_cm)
+        rate_per_s = self.falls.rate_per_s  # a film left by the last job runs down into any level below it
+        film_cm_s = seen.film_cm_s(high_cm / 2, seen.t_ms + 1000 * DROPS[0] / rate_per_s)
+        if film_cm_s > assumed.MOST_RISE / 3 * rate_per_s * high_cm / 2:
+            high_cm = round(
+                min(most_cm, max(high_cm, seen.wetted["head_um"] / 1e4), self.cell.plumbing.top_cm - 8), 2
+            )
+            return high_cm, high_cm
         return round(max(high_cm / 2, min(high_cm / 1.9, bottom_cm + GATE_MARGIN_CM)), 2), round(high_cm, 2)
 
     def choose_gates(self) -> "Step | None":

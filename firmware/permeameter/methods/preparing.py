@@ -13,7 +13,7 @@ _PROBE_LOOKS_S = (6, 48)  # each is twice the last
 _QUICKEST_FALL_S = 3.5  # the least time constant of a fall that can be followed once the ringing is over
 _MUCH_STORAGE = 0.25  # of the standpipe's area: the correction to a quick fall would be in doubt
 _LEAST_WEIGHED_ML_S_CM = 0.005  # under a high funnel, this gives the scale enough
-_WEIR_PATIENCE_S = 120
+_WEIR_PATIENCE_S = (120, 900)  # a slow soil loses little by the longer wait
 _SYRINGE_ML = (2, 60)
 _BY_HAND_PER_S = 0.024  # a quicker fall would have to be refilled every half minute
 
@@ -86,7 +86,7 @@ class Preparing(Part):
         flow_ml_s = conductance * min(heads.STEP_CM, heads.most_head_cm(seen))
         is_dry = seen.pool_ml > heads.FILLS_THE_POOL_S * flow_ml_s and not heads.has_one_filling(seen)
         if is_dry and not seen.has("weir"):
-            return prepare.have_weir_filled(cell, _WEIR_PATIENCE_S)
+            return prepare.have_weir_filled(cell, _WEIR_PATIENCE_S[conductance < QUICK_PER_S * seen.area_cm2])
         # There is flow enough to weigh, or the standpipe would empty too fast to follow.
         least = min(plumbing.constant_from_ml_s_cm, seen.area_cm2 / _QUICKEST_FALL_S)
         if not plumbing.has_pump:  # a wider standpipe falls slowly enough to be refilled by hand

@@ -27,6 +27,7 @@ class QuickFalls(FallingHead):
                 and self._pool_s(heads.customary_cm(seen, seen.conductance)) is not None
             )
             low_cm, high_cm = self.choose_heads(_LEAST_HIGH_CM if is_low else cell.plumbing.least_high_cm)
+            cell.notes += ["one_gradient"] * (low_cm == high_cm)
             return cell.plan(low_cm=low_cm, high_cm=high_cm)
         if "trials" in seen.plan:
             return self.trial()

@@ -114,7 +114,9 @@ class SlowFalls(FallingHead):
             return cell.plan(asked=seen.count + 1)
         if plan.get("asked") == seen.count:
             text = "The level hardly falls. Unless this is a tight clay, check that both cocks are open."
-            return level.ask(cell, "CHECK THE COCKS", text, _COCKS_S, "settle", False)
+            return level.ask(
+                cell, "CHECK THE COCKS", text, _COCKS_S, "ask" if "trials" in plan else "settle", False
+            )
         is_rough = slow.needs_s and slow.transient.u_rate_per_s < slow.rate_per_s / 10
         spare_s = max(_SETTLED_BY_S[0 if is_rough else 1] - self._elapsed_s(), _FIRST_LOOK_S)
         until_s = max(

@@ -31,7 +31,7 @@ def running(status: Status, units: str) -> list[str]:
         status["phase"] or "",
         _amount("Head", status["head_cm"], "%.1f cm"),
         spread("Flow", "-" if flow_ml_s is None else ("%.3g ml/s" % flow_ml_s).replace("e-0", "e-")),
-        _amount("Water" if sr is None else "Sr %d %%" % round(100 * sr), status["temp_c"], "%.1f °C"),
+        _amount("Water" if sr is None else "Sr min %d %%" % (100 * sr), status["temp_c"], "%.1f °C"),
         _k_row("k20", status["k20_cm_s"], status["u95_cm_s"], units),
         "█" * done + "·" * (COLUMNS - done),
         "Time left: not known" if left_s is None else "About %s left" % duration(left_s),

@@ -19,6 +19,12 @@ def film_share(speed_cm_s: float, temp_c: float) -> float:
     return 1 - (1 - 1.34 * power / (1 + 3.35 * power)) ** 2
 
 
+def draining_cm_s(area_cm2: float, height_cm: float, seconds: float, temp_c: float) -> float:
+    """How fast a film of this height and age raises the level as it runs down, by Jeffreys' law."""
+    thickness_cm = sqrt(_VISCOSITY_20_P * nearest_r_t(temp_c) * height_cm / _WEIGHT_DYN_CM3 / seconds)
+    return 4 / bore_cm(area_cm2) * thickness_cm * height_cm / 3 / seconds
+
+
 def friction_cm(area_cm2: float, level_cm: float, speed_cm_s: float, temp_c: float) -> float:
     """By how much a falling level stands above the head at its foot, by Poiseuille's law."""
     per_cm = 8 * pi * _VISCOSITY_20_P * nearest_r_t(temp_c) / (_WEIGHT_DYN_CM3 * area_cm2)

@@ -35,6 +35,7 @@ def timed_fill(cell: Cell, level_cm: float, before: SeriesRow) -> Steps[Json]:
 def fill_shut(cell: Cell, phase: str, level_cm: float, use: str) -> Steps[Json]:
     def steps() -> Steps[Json]:
         yield from cell.plumbing.shut()
+        yield from water.stop_ringing(cell.rig)
         return (yield from timed_fill(cell, level_cm, (yield from mean_row(cell))))
 
     return cell.record("fill", phase, steps(), {"use": use})
@@ -90,6 +91,9 @@ def open_outlet(cell: Cell, asked: Json, lets_drain: bool = False) -> Steps[Json
 
     def steps() -> Steps[Json]:
         nonlocal rest_cm
+        if not plumbing.has_pump and cell.operator.is_cut_off:  # the cell's give is no part of the fall
+            yield from plumbing.reconnect()
+            yield from rig.wait(0 if plumbing.is_outlet_open else _DRIFT_S / 2)
         rest_cm = yield from water.mean_head_cm(rig, water.RING_S)
         yield from alongside(look, plumbing.open_outlet())
         if plumbing.has_pump:

@@ -24,11 +24,13 @@ def soak(cell: Cell, seconds: float) -> Steps[Json]:
 
 
 def get_ready(cell: Cell, taps: int) -> Steps[Json]:
-    def steps() -> Steps[None]:
+    def steps() -> Steps[Json]:
         while cell.rig.probe.temp_c is None:
             yield
         cell.rig.gauges.use_taps(taps)
         yield from cell.plumbing.get_ready()
+        head_cm, at_ms = cell.rig.wetted or (0, 0)
+        return {"wetted": dict(cell.moment(head_cm), t_ms=cell.t_ms - cell.rig.now_ms + at_ms)}
 
     return cell.record("ready", _ZEROING, steps(), {})
 

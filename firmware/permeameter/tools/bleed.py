@@ -7,7 +7,7 @@ from ..panel.guide import Guide
 from ..panel.station import Station
 
 _DEPTH_CM = 10  # 0.8 l: many times what the lines hold, and a fifth of the vessel
-_STANDPIPE_CM = 145
+_STANDPIPE_CM = 30  # a taller film would run down into the next test for hours
 _FLUSHES = 3
 _OUTLET_S = 5
 
