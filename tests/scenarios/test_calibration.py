@@ -108,6 +108,16 @@ def test_calibrating_again_does_not_build_on_the_old_values():
         assert abs(left["area_pct"]) < RESIDUALS["area_pct"]
 
 
+def test_a_strong_pump_and_a_wide_standpipes_swing_do_not_hide_the_funnels_floor():
+    twin = Twin(RigSpec(standpipe_cm=2, seed=4))
+    twin.store("settings", {"standpipe_cm": 2})
+    with twin:
+        twin.empty_cell()
+        twin.spawn(Owner(twin).do("Calibrate", "Empty cell"))
+        assert twin.rig.errors.pump_gain > 1.05
+        assert twin.advance(200, lambda: twin.screen()[1].startswith("Head to"))
+
+
 def test_the_standpipe_is_to_do_again_for_another_bore():
     with Twin(RigSpec()) as twin:
         owner = Owner(twin)

@@ -16,8 +16,8 @@ from ..soil.fit import rss
 from . import ruler
 
 _TAKES_UP_S = 12  # a test watches a sand for 6 to 24 s, and tubes go on creeping meanwhile
-_LINES_S = (10, 35)  # after the fill
-_LOOK_S = 4
+_LINES_S = (10, 40)  # after the fill
+_FILLING_S, _LOOK_S = 4, 8
 _USUAL_ML_CM = (0.0001, 0.0015)  # from an acrylic cell with stiff hose, to one with 20 cm of soft tube
 _HOLDS_AIR = "Open the vent until it runs clear, and take any soil out."
 
@@ -66,7 +66,7 @@ def _squeeze(guide: Guide) -> Steps[tuple[float, float, float]]:
     )
     yield from guide.fill(guide.top_cm)  # the empty cell needs a far larger step than a soil does
     guide.say("Squeezing")
-    filled_ms = rig.now_ms - 1000 * _LOOK_S  # the head was already high for the last of the fill
+    filled_ms = rig.now_ms - 1000 * _FILLING_S  # the head was already high for the last of the fill
     early_s, late_s = _LINES_S
     early_cm = yield from _head_cm_at(guide, filled_ms, early_s)
     late_cm = yield from _head_cm_at(guide, filled_ms, late_s)

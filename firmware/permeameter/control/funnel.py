@@ -20,7 +20,8 @@ _LEAST_FLOOR_CM = 0.8
 _STALL_CM = 2  # further than the level moves during a write to flash
 _BLIND_S = 0.6
 _GETS_GOING_S = 1.5  # the time that the water in the lines takes to come up to speed
-_TRIES = 4
+_STRONGER = 0.25  # a pump may beat its rating by this share, at a low head
+_TRIES = 8  # near its target, a short dump lowers the funnel by only 2 mm
 
 
 class Funnel:
@@ -64,7 +65,7 @@ class Funnel:
         # The funnel has been filling since the level first met the line of its steady rise.
         for at_ms, head_cm in seen:
             floor_cm = self.level_cm - self.regulator.fill_cm_s * ((stopped_ms - at_ms) / 1000 + LAG_S)
-            if head_cm >= floor_cm:
+            if head_cm >= floor_cm - _STRONGER * (self.level_cm - floor_cm):
                 break
         return floor_cm - self.regulator.fill_cm_s * swing_s / 3
 
