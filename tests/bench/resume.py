@@ -14,26 +14,31 @@ from tests.bench.sweep import (
     share,
 )
 
-CAUSES = ("power_cut", "power_cut", "watchdog", "crash")
+CAUSES = ("power_cut", "power_cut", "watchdog_reset", "crash")
 AFTER_S = 1900
 
 
 def run(seed):
     """None if the test was over before it could be cut."""
     draws = random.Random(f"resume {seed}")
-    k, rig, cause = log_uniform(draws, 2e-7, 8e-6), draws.choice(("full", "kit")), draws.choice(CAUSES)
+    k, rig, cause = log_uniform(draws, 1e-7, 1e-5), draws.choice(("full", "kit")), draws.choice(CAUSES)
     plan = rigs.plan(k, seed=seed, rig=rig, float32=True, **(rigs.MOULD if k < 1e-6 else {}))
-    whole_s = rigs.run(plan).result["total_s"]
-    at_s = draws.uniform(AFTER_S, 0.97 * whole_s)
+    whole_s = (0.005 if k < 1e-6 else 0.025) / k  # roughly how long it would take
+    at_s = draws.uniform(AFTER_S, whole_s)
     off_s = log_uniform(draws, 5, 8 * 3600) if cause == "power_cut" else None
+
+    was_cut = []
 
     def cut(twin):
         yield from rigs.until_shown(twin, "PREPARING")
         yield at_s
-        twin.start_fault(cause, off_s)
+        if not twin.screen()[0].startswith(("EMPTYING", "TEST")):
+            was_cut.append(True)
+            twin.start_fault(cause, off_s)
 
-    case = f"{rig}, {cause} at {at_s:.0f} of {whole_s:.0f} s, off for {off_s or 0:.0f} s"
-    return (plan, rigs.run(plan, cut), case) if 0.97 * whole_s > AFTER_S else None
+    case = f"{rig}, {cause} at {at_s:.0f} s, off for {off_s or 0:.0f} s"
+    outcome = rigs.run(plan, cut)
+    return (plan, outcome, case) if was_cut else None
 
 
 def one(seed):
@@ -62,4 +67,4 @@ def summarise(runs):
 
 
 if __name__ == "__main__":
-    summarise([run for run in each(one, count_option(__doc__, 104)) if run])
+    summarise([run for run in each(one, count_option(__doc__, 120)) if run])

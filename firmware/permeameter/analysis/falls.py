@@ -258,7 +258,10 @@ class Falls:
             squeeze["ml_per_cm"] - early_uptake_ml_cm(usual, seen.conductance, squeeze["seconds"])
             for squeeze in seen.checks.get("squeezes", ())
         ]
-        return assumed.U_GAS_STORAGE * max(gas + [0]) / self.area_cm2
+        gas_ml_cm = max(gas + [0])
+        if seen.plan["way"] == "slow" and gas_ml_cm * seen.air_cm > assumed.SOLUBILITY * seen.pores_ml:
+            gas_ml_cm = max(gas_ml_cm, usual / 2)  # the transient then misleads the fit of the storage too
+        return assumed.U_GAS_STORAGE * gas_ml_cm / self.area_cm2
 
     def _dried_cm(self, fallen_ml: float) -> tuple[float, float]:
         """How far the tailwater may have stood below its weir, in the middle of a fall that passed this."""

@@ -10,7 +10,7 @@ from .rig import Rig
 
 _BEAKER_G = 950  # of water, in a beaker of one litre
 _SYRINGE_S = 150  # the test goes on without that check if nobody comes
-_PATIENCE_S = 20 * 3600  # a clay may finish just after everyone has gone home
+_PATIENCE_S = 72 * 3600  # a clay may finish on a Friday evening
 _ALARM_G, _ALARM_MS = 800, 5000
 _AWAY_G, _WET_G = -30, 60  # the scale reads less without its beaker, and no more with an emptied one
 _TOP_CM = 100  # a laboratory's standpipe is usually a metre long

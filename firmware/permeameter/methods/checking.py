@@ -24,6 +24,8 @@ def _soil_per_s(seen: Analysis) -> float:
 def _most_s(seen: Analysis, held_s: float) -> float:
     """The longest that the check may last."""
     spare_s = heads.LONGEST_TEST_S - (seen.t_ms - seen.restarted_ms) / 1000 + held_s
+    if seen.is_kit:  # the person may have come late
+        spare_s = max(spare_s, heads.LONGEST_TEST_S / 3)
     return max(_LEAST_S, min(spare_s, _ENOUGH[-1][0] / _soil_per_s(seen)))
 
 

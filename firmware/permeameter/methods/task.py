@@ -176,7 +176,9 @@ class Task:
             "method": seen.method,
             "head_cm": rig.head.cm if seen.has("zero") else None,
             "flow_ml_s": max(0, seen.conductance * rig.head.smoothed_cm) if is_flowing else None,
-            "sr": seen.first.srs[-1] if seen.first.srs and seen.plan.get("way") != "slow" else None,
+            "sr": seen.first.srs[-1]
+            if seen.first.srs and seen.plan.get("way") in ("constant", "quick")
+            else None,
             "temp_c": rig.probe.temp_c,
             "k20_cm_s": self._k20[0],
             "u95_cm_s": self._k20[1],
