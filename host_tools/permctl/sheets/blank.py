@@ -24,7 +24,8 @@ BLANKS = {
 
 
 def blank_sheet(kind: str, as_workbook: bool) -> bytes:
-    names = f"{_WHO} {BLANKS[kind]}".split()
+    columns = BLANKS[kind].split()
+    names = _WHO.split() + ["date"] * ("date" not in columns) + columns
     if not as_workbook:
         return (",".join(names) + "\r\n").encode()
     from permctl.sheets.workbook import blank_workbook

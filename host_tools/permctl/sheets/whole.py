@@ -71,7 +71,8 @@ def _note_answers(sheet: Sheet, mapping: Mapping) -> None:
         "remembered answers": sheet.remembered,
         "answers": [words[k] for k in said if k.startswith("cell:")],
     }
-    lacking = [test for test in sheet.tests if all(each.get("temp_c") is None for each in test["readings"])]
+    begun = [test for test in sheet.tests if test["readings"]]  # a sheet's first row alone makes no interval
+    lacking = [test for test in begun if all(each.get("temp_c") is None for each in test["readings"])]
     for test in sheet.tests:
         test["sheet"]["read_as"] += [{"quantity": k, "source": "; ".join(v)} for k, v in notes.items() if v]
     for test in lacking if "temp" in said else ():

@@ -456,6 +456,11 @@ def test_a_blank_sheet_holds_a_worked_one(name):
     assert result["k20_cm_s"] == pytest.approx(EXPECTED[f"{name}.csv"]["k20_cm_s"], rel=0.003)
 
 
+def test_a_first_reading_is_not_asked_for_the_temperature_that_it_gives():
+    sheet = read_sheet(f"{DETAILS}{HEADER}\n{','.join(ROWS[0])}\n".encode(), "s.csv")
+    assert sheet.questions == [] and not result_of(sheet.tests[0])["flexible_wall"]["finished"]
+
+
 def test_no_sheet_from_a_model_of_the_bench_is_finished_while_far_out():
     runs = [run(seed) for seed in (0, 1, 2, 21, 68, 700)]  # the last three hide a trend in their readings
     assert sum(bool(each["errors"]) for each in runs) >= 4

@@ -83,6 +83,7 @@ def test_a_blank_sheet_is_recognised_and_asks_for_readings(kind, as_workbook):
 @pytest.mark.parametrize("kind", [kind for kind in BLANKS if "b_value" not in BLANKS[kind]])
 def test_every_column_of_a_blank_sheet_is_read(kind):
     given = {
+        "date": "2026-03-04",
         "length_cm": 10,
         "diameter_cm": 7,
         "standpipe_diameter_cm": 1,
@@ -98,7 +99,8 @@ def test_every_column_of_a_blank_sheet_is_read(kind):
         lines.append(",".join(str(given.get(name, "")) for name in names))
     sheet = read_sheet("\n".join(lines).encode(), "s.csv")
     assert not sheet.remarks
-    assert result_of(sheet.tests[0])["k_t_cm_s"] > 0
+    result = result_of(sheet.tests[0])
+    assert result["k_t_cm_s"] > 0 and result["date"].startswith("2026-03-04")
 
 
 @pytest.mark.parametrize(
