@@ -5,7 +5,7 @@ STUBS := micropython-rp2-rpi-pico-stubs==1.29.0.post1
 KICAD_PYTHON ?= /usr/bin/python3
 BENCHES ?= accuracy in_use resume effects saturation kit verdicts scale_noise faults soak flash archive damage sheets flexible_wall flexwall_board calibration page guards job
 
-.PHONY: setup dev demo lint test bench flash uf2 test-board diagrams pcb screens cards
+.PHONY: setup dev demo lint test pytest bench flash uf2 test-board diagrams pcb screens cards
 
 # `setup` installs permctl and what it runs on. `dev` adds the tools that check it and draw its pictures.
 setup: .venv/ready
@@ -31,8 +31,13 @@ lint: dev
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file .ci/mypy-firmware.ini
 
-test: lint
-	$(BIN)/pytest -q -n auto
+# Lint runs beside the tests. They start Python many times, so it may keep what it has compiled.
+test: dev
+	$(MAKE) --no-print-directory -j2 lint pytest
+
+pytest: export PYTHONDONTWRITEBYTECODE :=
+pytest: dev
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 bench: dev
 	$(BIN)/python -m tests.bench $(BENCHES)

@@ -49,11 +49,6 @@ class Usb:
             return bool(event[1] & select.POLLIN)
         return False
 
-    def _has_room(self) -> bool:
-        for event in self._writable.ipoll(0):
-            return bool(event[1] & select.POLLOUT)
-        return False
-
     def receive(self) -> "bytes | None":
         """A whole line that begins as a command does, if one has come. The rest is never stored."""
         for _ in range(BYTES_A_TURN):
@@ -81,8 +76,13 @@ class Usb:
         end = min(len(data), start + BYTES_A_TURN)
         if self._cable_is_out():
             return None
-        while start < end and self._has_room():
-            if not self._out.write(data[start : start + 1]):
+        poll, write, has_room = self._writable.ipoll, self._out.write, select.POLLOUT
+        for at in range(start, end):
+            events = 0
+            for event in poll(0):
+                events = event[1]
+            if not events & has_room:
+                return at
+            if not write(data[at : at + 1]):
                 return None
-            start += 1
-        return start
+        return end

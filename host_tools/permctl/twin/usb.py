@@ -32,7 +32,7 @@ class HostPort:
 
     @property
     def in_waiting(self) -> int:
-        with self._usb.changed:
+        with self._usb.lock:
             if not self.received:
                 self._check()
             return len(self.received)
@@ -43,7 +43,7 @@ class HostPort:
 
         if self.timeout != 0 and not done():
             self._wait(self.timeout, done)
-        with self._usb.changed:
+        with self._usb.lock:
             if not self.received:
                 self._check()
             data = bytes(self.received[:size])
@@ -81,8 +81,8 @@ class HostPort:
 class Usb:
     def __init__(self, clock: Clock, faults: set[str]) -> None:
         self._clock, self._faults = clock, faults
-        self._lock = threading.RLock()
-        self.changed = threading.Condition(self._lock)
+        self.lock = threading.RLock()
+        self.changed = threading.Condition(self.lock)
         self.host: HostPort | None = None
         self.powered = self.plugged = True
         self.suspended = False  # the cable came out while the port was open
@@ -151,7 +151,7 @@ class Usb:
 
     def flow(self) -> None:
         """Pass on what the host has room for."""
-        with self.changed:
+        with self.lock:
             if not self._fifo or not self._connected() or "usb_stall" in self._faults:
                 return
             room = HOST_BYTES - len(self.host.received) if self.host else FIFO_BYTES
@@ -200,17 +200,19 @@ class Usb:
         """The usual case of `offer`, made quick: nothing is in the way, and the host takes it all."""
         if self._fifo or self.on_mid_line or "usb_stall" in self._faults or "usb_echo" in self._faults:
             return False
-        with self._lock:
+        with self.lock:
             host, size = self.host, len(data)
             if host is None or not 0 < size <= FIFO_BYTES or len(host.received) + size > HOST_BYTES:
                 return False
             host.received += data
-            self._tell_host()
+            if self._waiting_threads:
+                self.changed.notify_all()
+        self.on_news()
         return True
 
     def offer(self, data: bytes) -> int:
         """Take as much as fits now."""
-        with self._lock:
+        with self.lock:
             host = self.host
             if self.on_mid_line and host:
                 data = data[:1]

@@ -16,7 +16,8 @@ COLLECTION_US = 4000
 
 
 def ticks_diff(later: int, earlier: int) -> int:
-    return ((later - earlier + _TICKS_HALF) & _TICKS_MASK) - _TICKS_HALF
+    ticks = (later - earlier) & _TICKS_MASK
+    return ticks if ticks < _TICKS_HALF else ticks - TICKS_PERIOD
 
 
 def ticks_add(ticks: int, delta: int) -> int:
@@ -101,11 +102,13 @@ class Cpu:
 
     def ticks_ms(self) -> int:
         clock = self.clock
-        if clock.now_us + 1 < clock.due_us:
-            clock.now_us += 1
+        now_us = clock.now_us + 1
+        if now_us < clock.due_us:
+            clock.now_us = now_us
         else:
             self.spend(1)
-        return (clock.now_us - self._zero_us) // 1000 & _TICKS_MASK
+            now_us = clock.now_us
+        return (now_us - self._zero_us) // 1000 & _TICKS_MASK
 
     def ticks_us(self) -> int:
         self.spend(1)
@@ -118,7 +121,8 @@ class Cpu:
 
     def _wait(self, until_us: int, busy: bool) -> None:
         self._run_until(until_us, busy)
-        self._attend()
+        if self._scheduled or self._thrown:
+            self._attend()
 
     def _run_until(self, until_us: int, busy: bool) -> None:
         while not self.halted:

@@ -49,7 +49,8 @@ class Gates:
                 waits_s.append(min(_SLOWEST_FLICKER_S, flicker_s) * self._random.uniform(0.5, 1.5))
             elif above_cm * speed_cm_s < 0:
                 waits_s.append((abs(above_cm) - _CHATTER_CM / 2) / abs(speed_cm_s))
-            self._show(gate, wet)
+            if self._faults or wet != self._outputs[gate]:
+                self._show(gate, wet)
         self._timer.cancel()
         if waits_s and min(waits_s) * 1e6 < self._water.end_us - self._clock.now_us:
             self._timer = self._clock.after_us(int(min(waits_s) * 1e6) + 1, self._look)

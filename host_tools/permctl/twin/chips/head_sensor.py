@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from permctl.twin.chips.abp2 import PA_PER_PSI, Abp2
+from permctl.twin.chips.noise import normals
 from permctl.twin.clock import Clock
 from permctl.twin.physics.circuit import Circuit
 from permctl.twin.physics.heat import ROOM
@@ -29,6 +30,7 @@ class HeadSensor(Abp2):
         super().__init__(name, clock, faults)
         self._head_cm, self._water = head_cm, water
         self._random = spec.random(name)
+        self._normal = normals(self._random)
         self._share_per_cm = gain * PA_PER_CM / (spec.sensor_psi * PA_PER_PSI)
         self._coarseness = max(1.0, spec.sensor_psi / 5)  # its errors are shares of its range
         self._cm_per_k = self._random.choice((-1, 1)) * _CM_PER_K
@@ -49,7 +51,7 @@ class HeadSensor(Abp2):
         water, heat = self._water, self._water.heat
         room_c = heat.at(ROOM, self._clock.now_us * 1e-6)
         felt_cm = self._head_cm() * heat.density_g_cm3 + self._coarseness * (
-            self._offset_cm + self._cm_per_k * (room_c - heat.mean_c) + self._random.gauss(0.0, _NOISE_CM)
+            self._offset_cm + self._cm_per_k * (room_c - heat.mean_c) + next(self._normal) * _NOISE_CM
         )
         if water.pump_delivers:
             felt_cm += _RIPPLE_CM * math.sqrt(2) * math.sin(math.tau * _RIPPLE_HZ * self._clock.now_s)

@@ -2,6 +2,7 @@
 
 import math
 
+from permctl.twin.chips.noise import normals
 from permctl.twin.clock import Clock
 from permctl.twin.physics.circuit import Circuit
 from permctl.twin.physics.errors import Errors
@@ -26,6 +27,7 @@ class LoadCell:
     def __init__(self, spec: RigSpec, errors: Errors, clock: Clock, water: Circuit, faults: set[str]) -> None:
         self._clock, self._water, self._faults = clock, water, faults
         self._random = spec.random("load cell")
+        self._normal = normals(self._random)
         self._warm_up_g = self._random.choice((-1, 1)) * _WARM_UP_G
         self._g_per_k = self._random.choice((-1, 1)) * _G_PER_K
         self._drift_g_s = self._random.choice((-1, 1)) * _DRIFT_G / _WANDER_S
@@ -33,7 +35,7 @@ class LoadCell:
         self._turn_in_s = 2 * _WANDER_S
         self._zero_g = self._real_wander_g = 0.0
         self._noisiness = errors.effects["scale_noise"]
-        self._real_random = spec.random("real wander")
+        self._real_normal = normals(spec.random("real wander"))
         self._creep_g = _CREEP * water.vessel.kind.empty_g
         self._last_s = self._powered_s = 0.0
         self.added_g = 0.0
@@ -48,10 +50,10 @@ class LoadCell:
         if seconds <= 0:
             return 0.0
         self._last_s += seconds
-        self._zero_g += self._random.gauss(0.0, _WANDER_G * math.sqrt(seconds / _WANDER_S))
+        self._zero_g += next(self._normal) * (_WANDER_G * math.sqrt(seconds / _WANDER_S))
         if self._noisiness:
             kept = math.exp(-seconds / _REAL_WANDER_S)
-            fresh_g = self._real_random.gauss(0.0, _REAL_WANDER_G * math.sqrt(1 - kept * kept))
+            fresh_g = next(self._real_normal) * (_REAL_WANDER_G * math.sqrt(1.0 - kept * kept))
             self._real_wander_g = kept * self._real_wander_g + fresh_g
         if "scale_drift" in self._faults:
             # The rate swells and fades, so that no straight line between two checks takes the drift off.
@@ -90,6 +92,6 @@ class LoadCell:
             + self._real_wander_g
             + self._warm_up_g * math.exp((self._powered_s - self._last_s) / _WARM_UP_S)
             + self._g_per_k * (self._water.temp_c(ROOM) - self._water.heat.mean_c)
-            + self._random.gauss(0.0, noise_g)
+            + next(self._normal) * noise_g
             + (_KNOCK_G if "knock" in self._faults else 0.0)
         )

@@ -151,7 +151,8 @@ class Circuit(ABC):
             ramp.start += ramp.per_s * seconds
         self.specimen.catch_up(seconds)
         self.manifold.creep.catch_up(seconds)
-        self.manifold.draw_in(self.standpipe.air_drawn_ml())
+        if air_ml := self.standpipe.air_drawn_ml():
+            self.manifold.draw_in(air_ml)
         if self.manifold.gulped_ml:
             self.manifold.sweep(self._through_ml_s(), seconds)
         self.start_us = self._clock.now_us

@@ -77,7 +77,7 @@ class Plumbing(Circuit):
     def _catch_up(self) -> None:
         if seconds := (self._clock.now_us - self.start_us) * 1e-6:
             self.pump.run(seconds)
-        super()._catch_up()
+            super()._catch_up()
 
     def _through_ml_s(self) -> float:
         return self.funnel.hose.flow.start
@@ -139,7 +139,8 @@ class Plumbing(Circuit):
             dump, dump_cm = 1 / (resistance + pool_resistance), pool_cm - push_cm
 
         # A valve pushes to both sides. What a shut cock keeps out of the cell goes the other way.
-        feed_push, dump_push, outlet_push, inlet_push = (valve.pushing_ml_s for valve in valves.values())
+        feed_push, dump_push = valves["feed"].pushing_ml_s, valves["dump"].pushing_ml_s
+        outlet_push, inlet_push = valves["outlet"].pushing_ml_s, valves["inlet"].pushing_ml_s
         into_top = inlet_push if self.cocks["top"] else 0.0
         inlet, inlet_cm = self._prepare_cell(
             step, (valves["inlet"].gap, valves["outlet"].gap), (inlet_push, outlet_push), "drain" in self.open

@@ -40,4 +40,4 @@ class Ramp:
     def aim(self, step: Step, end: float) -> float:
         """Gives how far a straight line through the step may be from the true curve."""
         old, self.per_s = self.per_s, (end - self.start) / step.seconds
-        return abs(self.per_s - old) * step.seconds / 8
+        return abs(self.per_s - old) * step.seconds * 0.125

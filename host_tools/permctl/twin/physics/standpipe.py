@@ -34,8 +34,9 @@ class Standpipe:
 
     def air_drawn_ml(self) -> float:
         """What has gone past its foot, into the manifold, since this was last asked."""
-        was_cm, self._lowest_cm = self._lowest_cm, min(self._foot_cm, self.level.start)
-        return max(0.0, was_cm - self._lowest_cm) * self.area_cm2
+        was_cm, level_cm = self._lowest_cm, self.level.start
+        self._lowest_cm = lowest_cm = level_cm if level_cm < self._foot_cm else self._foot_cm
+        return (was_cm - lowest_cm) * self.area_cm2 if lowest_cm < was_cm else 0.0
 
     def pour_to(self, level_cm: float, now_s: float) -> None:
         self.level.start = min(self.top_cm, level_cm)

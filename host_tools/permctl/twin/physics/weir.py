@@ -22,7 +22,7 @@ def spill_ml(water_ml: float, rate: float) -> float:
         return 0.0
     root = min(math.sqrt(water_ml), (water_ml / rate) ** (1 / 3))
     for _ in range(4):  # Newton's method, from above
-        root -= (root * root * (1 + rate * root) - water_ml) / (root * (2 + 3 * rate * root))
+        root -= (root * root * (1.0 + rate * root) - water_ml) / (root * (2.0 + 3.0 * rate * root))
     return water_ml - root * root
 
 
