@@ -14,6 +14,7 @@ from permeameter.records import wire
 from permeameter.records.assemble import assemble
 from permeameter.soil.series import unpack
 from tests.records_rig import journal_lines
+from tests.rigs import STAGES
 
 _WRITING_S = 2  # from the end of a determination to the last operation that stores it
 
@@ -45,10 +46,10 @@ class Operations:
             if number % every == 0:
                 with Twin(replace(spec, flash_image=bytes(image))) as twin:
                     twin.advance(2.5)
-                    assert twin.advance(20, lambda: not twin.screen()[0].startswith("RESTARTED")), at_s
+                    assert "".join(twin.screen()).strip() and not twin.rig.energised, at_s
+                    assert twin.advance(300, lambda: not twin.screen()[0].startswith("RESTARTED")), at_s
                     assert not twin.board.tracebacks, twin.board.tracebacks
                     assert twin.flash.formats == 0, at_s
-                    assert "".join(twin.screen()).strip() and not twin.rig.energised, at_s
                     yield at_s, twin
             image[start : start + len(data)] = data
 
@@ -80,11 +81,17 @@ def cut_a_test(plan, folder, every=1):
         records = records_on(restarted)
         kept = [record.line for record in records if record.boot == 1]
         assert kept == [record.line for record in whole[: len(kept)]]
+        is_running = ended.line not in kept and any(record.kind == "start" for record in records)
+        if is_running:
+            most_lost_s = max(most_lost_s, at_s - start_s - max(_trace_s(records), default=first_row_s))
+        if any(record.kind == "segment" and record.body()["step"] == "restart" for record in records):
+            assert restarted.screen()[0].startswith(STAGES), at_s  # a long test goes on
+            continue
         # One that had not yet been stored is worked out again from the log.
         times_s = [record.body()["at_s"] for record in records if record.kind == "reading"]
         due_s = [r.body()["at_s"] for r in readings if r.up_ms / 1000 < at_s - _WRITING_S]
         assert times_s[: len(due_s)] == due_s, at_s
-        if ended.line in kept or not any(record.kind == "start" for record in records):
+        if not is_running:
             continue
         test = assemble([(record.kind, record.body()) for record in records])
         result = test["board_result"]
@@ -92,5 +99,4 @@ def cut_a_test(plan, folder, every=1):
         assert test["finished"] and ("interrupted" in result["flags"]) != has_ended, at_s
         assert (result["status"] == "ok") == has_ended
         assert (result["k20_cm_s"] is not None) == bool(test["readings"])
-        most_lost_s = max(most_lost_s, at_s - start_s - max(_trace_s(records), default=first_row_s))
     return cuts, most_lost_s

@@ -1,6 +1,6 @@
 import pytest
 
-from permctl.twin.flash import Flash
+from permctl.twin.flash import FIRMWARE_BYTES, Flash
 from permctl.twin.signals import PowerCut
 
 ENOSPC = 28
@@ -13,10 +13,10 @@ def append_lines(flash, count):
             file.flush()
 
 
-def test_the_firmware_takes_550_kb_of_a_picos_flash():
+def test_the_firmware_takes_its_share_of_a_picos_flash():
     block, _, blocks, free, *_ = Flash().os.statvfs("/")
     assert block * blocks == 1_441_792
-    assert 550_000 < block * (blocks - free) < 580_000
+    assert FIRMWARE_BYTES < block * (blocks - free) < FIRMWARE_BYTES + 30_000
 
 
 def test_a_cut_at_any_operation_returns_the_file_to_a_flush():
