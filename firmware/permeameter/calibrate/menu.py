@@ -90,7 +90,7 @@ def _rows(values: Json) -> list[str]:
 
 
 def _name_reference(station: Station, part: str, compared_with: str, values: Part) -> Steps[None]:
-    """For the data sheet. Stop leaves it unnamed, and does not cost the calibration."""
+    """For the report. Stop leaves it unnamed, and does not cost the calibration."""
     panel, last = station.panel, station.config.calibration.get(part, {}).get("reference")
     names = ([last] if last and last != _NO_BALANCE else []) + [_UNNAMED, _ANOTHER]
     name = names[(yield from panel.choose(lambda: "WHICH %s?" % compared_with.upper(), names)) or 0]
