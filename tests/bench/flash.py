@@ -9,6 +9,7 @@ from pathlib import Path
 from permctl.archive import Archive
 from permctl.link import Client, pull
 from permctl.twin import RigSpec, Twin
+from permctl.twin.flash import BLOCK_BYTES, BLOCKS
 from permctl.twin.operator import Operator
 from permctl.twin.session import Plan, Session
 from tests.bench.sweep import report
@@ -51,9 +52,9 @@ def replay(board, records):
     return True
 
 
-def capacity(records):
+def capacity(records, image=None):
     """Tests held with no computer: with every log, and in all."""
-    board, with_traces, count = Board(), 0, 0
+    board, with_traces, count = Board(image), 0, 0
     while replay(board, records):
         count += 1
         files = board.journal.series.files
@@ -82,6 +83,8 @@ def ordinary(folder):
         report(f"A {soil} test", f"{size_kb(records):.0f} kB", "", None)
         report("  tests held with no computer", str(count), str(HELD[soil]), count >= HELD[soil])
         report("  before the oldest log goes", str(with_logs), "", None)
+        count = capacity(records, b"\xff" * BLOCK_BYTES * BLOCKS)[1]
+        report("  tests held with the firmware frozen into the image", str(count), "180", count >= 180)
 
 
 def wear(folder):
