@@ -40,11 +40,10 @@ def judge_the_loop(leg, least_kb):
         for each in (each for each in plain[-8:] if each.ms > 50):
             print(f"    {each.ms:.0f} ms at {each.screen}")
     if any(each.collecting for each in passes):
-        judge(
-            "scale samples lost in a collection",
-            sum(each.lost_samples for each in losing_passes(passes)),
-            most=0,
-        )
+        losing = losing_passes(passes)
+        judge("scale samples lost in a collection", sum(each.lost_samples for each in losing), most=0)
+        for each in losing:
+            print(f"    {each}")
     if leg.stop_heard is not None:
         judge("presses of Stop unheard", not leg.stop_heard, most=0)
 
