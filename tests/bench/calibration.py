@@ -41,10 +41,11 @@ def one_rig(seed, rig, archive):
             print(f"seed {seed}, {spec}: {refusals}")
             return None
         errors = residuals(twin) | {"minutes": (twin.now_s - began_s) / 60}
-        session = Session(twin, archive)
+        session, errors["soils_not_good"] = Session(twin, archive), 0
         for name, (method, k20_cm_s) in SOILS.items():
             result = measure(session, method, k20_cm_s)
             if result["status"] != "ok":
+                errors["soils_not_good"] += 1
                 print(f"seed {seed}, {spec}: {name} has the flags {result['flags']}")
             errors[name] = 100 * ((result["k20_cm_s"] or 0) / k20_cm_s - 1)
         passes = 0
@@ -69,6 +70,8 @@ def main():
         len(rigs) == args.rigs,
     )
     report("Checks with the tube that passed", f"{passes} of {checks}", "all", passes == checks)
+    blamed = sum(errors.pop("soils_not_good") for errors, _ in rigs)
+    report("Sound soils that were not Good", f"{blamed} of {len(SOILS) * len(rigs)}", "none", not blamed)
     targets = RESIDUALS | dict.fromkeys(SOILS, SOIL_PCT[args.rig]) | dict.fromkeys(TUBE, LIMIT_PCT)
     for name in dict.fromkeys(name for errors, _ in rigs for name in errors):
         sizes = sorted(abs(errors[name]) for errors, _ in rigs if name in errors)

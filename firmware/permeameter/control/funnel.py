@@ -21,7 +21,7 @@ _STALL_CM = 2  # further than the level moves during a write to flash
 _BLIND_S = 0.6
 _GETS_GOING_S = 1.5  # the time that the water in the lines takes to come up to speed
 _STRONGER = 0.25  # a pump may beat its rating by this share, at a low head
-_TRIES = 8  # near its target, a short dump lowers the funnel by only 2 mm
+_TRIES = 6
 
 
 class Funnel:
@@ -97,15 +97,20 @@ class Funnel:
         self.level_cm = target_cm
 
     def _lower(self, target_cm: float) -> Steps[None]:
-        """While the dump runs, the sensor reads only a share of the level, which this first measures."""
-        rig = self._rig
+        """While the dump runs, the sensor reads only a share of the level, which this first measures.
+
+        A short drop is over before the reading has stopped swinging, so that goes by time.
+        """
+        rig, drop_cm, fall_cm_s = self._rig, self.level_cm - target_cm, MOST_FLOW_ML_S / FUNNEL_CM2
+        is_long = drop_cm > _STALL_CM * slowness(rig)
+        swing_s = _SWING_S * (slowness(rig) - 1) * is_long
         rig.outputs.set("dump", True)
         with rig.doing(TIMING):
-            yield from rig.wait(_GETS_GOING_S * min(1, (self.level_cm - target_cm) / _STALL_CM))
-            first_cm = yield from mean_head_cm(rig, _LOOK_S / 2)
-        stop_cm = first_cm * target_cm / (self.level_cm - _GETS_GOING_S * MOST_FLOW_ML_S / FUNNEL_CM2)
+            yield from rig.wait(_GETS_GOING_S if is_long else drop_cm / fall_cm_s)
+            first_cm = yield from mean_head_cm(rig, _LOOK_S / 2 + swing_s)
+        stop_cm = first_cm * target_cm / (self.level_cm - (_GETS_GOING_S + swing_s / 2) * fall_cm_s)
         progress = Progress(rig, -0.1, 8 * slowness(rig) ** 2, "no_drain")  # a wide standpipe swings far
-        if self.level_cm - target_cm > _STALL_CM / 2 or first_cm > self.level_cm - _NEAR_CM / 3:
+        if is_long or first_cm > self.level_cm - _NEAR_CM / 3:
             while rig.head.smoothed_cm > stop_cm:
                 rig.defer_flash(rig.head.smoothed_cm < stop_cm + _STALL_CM)
                 progress.check()
