@@ -25,9 +25,9 @@ def falling(*faults, **spec):
 
 
 def test_gates_see_the_meniscus_and_chatter_for_0_3_mm():
-    pour_head(still := bare(), 130)  # a flow would raise the tailwater above its weir
-    assert still.ruler_cm() - head_cm(still) == approx(0.74, abs=0.01)
     twin, edges = falling()
+    hold(twin, 20)  # a falling column loses some head to friction
+    assert twin.ruler_cm() - head_cm(twin) == approx(0.74, abs=0.01)
     assert len(edges) > 3
     for gpio, height_cm in zip(pins.GATES, twin.gate_heights_cm, strict=True):
         own = [edge for edge in edges if edge[0] == gpio]
