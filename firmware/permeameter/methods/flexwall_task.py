@@ -195,4 +195,6 @@ class _Test:
             status["warning"] = method.warning(log, now)
             for name in READINGS:
                 status[name] = round(getattr(now, name), 2)
+        if not log.knobs.is_open:
+            status["air_kpa"] = None
         return status

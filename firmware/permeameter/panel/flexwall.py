@@ -28,17 +28,19 @@ def _row(cell: Cell) -> str:
     stage = now.get("stage") or ("free" if cell.is_fitted else "not fitted")
     figure = format_k(now["k20_cm_s"], now["k20_cm_s"], "cm/s") if now.get("k20_cm_s") else ""
     if stage == "saturating":
-        figure = "%d kPa" % round(now["air_kpa"])
+        figure = "%d kPa" % round(now["pore_kpa"])
     return spread("%d %s" % (cell.number, stage[0].upper() + stage[1:].replace("_b", " B")), figure)
 
 
 def _readings(now: Json) -> list[str]:
     if now.get("cell_kpa") is None:
-        return [""] * 4
-    now["outflow_kpa"] = now["air_kpa"] - now["bias_kpa"]
+        return [""] * 3
+    ends = "Pore %(pore_kpa).1f" % now
+    if now["air_kpa"] is not None:
+        ends = spread("In %(air_kpa).1f" % now, "Out %.1f" % (now["air_kpa"] - now["bias_kpa"]))
     return [
         spread("Cell %(cell_kpa).1f" % now, "Eff. %(effective_kpa).1f" % now),
-        spread("In %(air_kpa).1f" % now, "Out %(outflow_kpa).1f" % now),
+        ends,
         spread("In %(inflow_cm).1f" % now, "Out %(outflow_cm).1f cm" % now),
     ]
 
@@ -130,7 +132,7 @@ def _watch(station: Station, cell: Cell) -> Steps[None]:
     panel, began_ms = station.panel, station.rig.now_ms
     while cell.task and station.rig.now_ms - began_ms < 30 * _LEFT_ALONE_MS:
         now = cell.progress()
-        rows = [_row(cell)] + _readings(now)[:3]
+        rows = [_row(cell)] + _readings(now)
         b, ml, ratio = now.get("b_value"), now.get("volume_change_ml"), now.get("flow_ratio")
         rows.append(spread("" if b is None else "B %.2f" % b, "" if ml is None else "Lost %.2f ml" % ml))
         rows.append(spread("Out/in", "%.2f" % ratio) if ratio else "")
