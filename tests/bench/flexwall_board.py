@@ -9,6 +9,7 @@ import random
 import statistics
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from permctl.archive import Archive
@@ -82,7 +83,8 @@ def faulty(seed):
     draws = random.Random(-seed)
     name, k_cm_s = list(CAUSES)[seed % len(CAUSES)], log_uniform(draws, 3e-8, 1e-5)
     after_s = draws.choice((0, draws.uniform(0, 3e-4 / max(k_cm_s, 3e-7))))
-    return run(Plan(spec_of(k_cm_s, seed), {}, [Timed(name, after_s)])) | {"fault": name}
+    spec = replace(spec_of(k_cm_s, seed), sr=1)  # the faults strike in permeation, so saturation is cut short
+    return run(Plan(spec, {"first_b_kpa": 50}, [Timed(name, after_s)])) | {"fault": name}
 
 
 def by_hand_s(seed):

@@ -45,6 +45,7 @@ CALM_KPA_S = 0.0007  # a shut pore pressure that moves less has settled: it is 0
 B_WAIT_S, MOST_B_WAIT_S = 120, 1200  # before the cell pressure is raised, and again after
 OVERSTRESS = 1.15  # times the stress of consolidation, beyond what two regulators may be out
 STEADY = 0.02  # the change over the counted values that ends a test at once. Patience wears thin by the day
+LEAST_S = 5 * 3600  # of permeation, unless a level has moved 2 cm in one interval
 LEAST_HEAD_CM = 12  # a fall is followed down to here
 MOST_DAYS = 30  # of permeation
 LOST_DAYS = 4  # without air or a sensor: a long weekend

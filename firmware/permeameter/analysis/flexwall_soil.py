@@ -43,7 +43,7 @@ class Drainage:
     def __init__(self, noise_ml: float) -> None:
         self.volume_ml = self.age_s = 0.0
         self.bend_s = self.bend_ml = 0.0  # 0 while it still steepens
-        self.creep_ml = 0.0  # of late, for each e-fold of time: constant in secondary compression
+        self.lately_ml = 0.0  # in the last doubling of time
         self._noise_ml = noise_ml
         self._points: list[tuple[float, float]] = []
 
@@ -58,7 +58,7 @@ class Drainage:
         if points[0][0] <= age_s / 4:
             half_ml = self._at(age_s / 2)
             before, lately = abs(half_ml - self._at(age_s / 4)), abs(self.volume_ml - half_ml)
-            whole, self.creep_ml = abs(self.volume_ml), (self.volume_ml - half_ml) / log(2)
+            whole, self.lately_ml = abs(self.volume_ml), self.volume_ml - half_ml
             is_clear = whole > 50 * self._noise_ml or age_s > assume.QUIET_S
             if lately > max(assume.BEND_RATIO * before, assume.STEEP_SHARE * whole):
                 self.bend_s = 0
@@ -89,7 +89,10 @@ class Storage:
         # It drained at a lower stress, on the whole, than it now has.
         self.tau_s: float = drainage.tau_s() / (1 - load_kpa / max(to_kpa, load_kpa) / 2) ** POWER
         self.conductance = self.ml_per_cm / (pi * pi * self.tau_s) if self.tau_s else 0
-        self._creep_ml = max(0, min(drainage.creep_ml, assume.CREEP[1] * volume_ml))
+        # Some of what left in the last doubling of time was the end of the primary part.
+        taus = min(30, drainage.age_s / drainage.tau_s()) if self.tau_s else 30
+        primary_ml = _TERMS[2][0] * drainage.bend_ml / assume.BEND_SHARE * (exp(-taus / 2) - exp(-taus))
+        self._creep_ml = max(0, min((drainage.lately_ml - primary_ml) / log(2), assume.CREEP[1] * volume_ml))
         self._age_s, self._felt_cm = max(1, drainage.age_s), [0, 0, to_kpa * CM_PER_KPA, to_kpa * CM_PER_KPA]
 
     def follow(self, seconds: float, head_cm: float, stress_kpa: float) -> list[float]:
