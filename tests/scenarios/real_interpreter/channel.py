@@ -2,6 +2,7 @@
 
 Plain data crosses by value. Anything else stays where it is, and the other side gets a stand-in for it.
 A side that waits for an answer serves calls meanwhile, which is how an interrupt handler gets run.
+Each message also carries the time, from one side's `clock.tell` to the other's `clock.hear`.
 """
 
 import json
@@ -25,9 +26,10 @@ class Remote:
 
     def __call__(self, *args, **options):
         channel = self._channel
-        answer = channel.ask(
+        channel.send(
             "call", self._handle, [channel.pack(arg) for arg in args], options and channel.pack(options)
         )
+        answer = channel.wait()
         buffers = [arg for arg in args if type(arg) in _BUFFERS]
         if not buffers:
             return answer
@@ -52,8 +54,8 @@ class Remote:
 
 
 class Channel:
-    def __init__(self, incoming, outgoing):
-        self._incoming, self._outgoing = incoming, outgoing
+    def __init__(self, incoming, outgoing, clock):
+        self._incoming, self._outgoing, self._clock = incoming, outgoing, clock
         self._own, self._handles, self._theirs = [], {}, {}
 
     def pack(self, value):
@@ -93,7 +95,7 @@ class Channel:
         return _CONTAINERS[kind](items)
 
     def send(self, *message):
-        data = json.dumps(message).encode()
+        data = json.dumps((self._clock.tell(), message)).encode()
         self._outgoing.write(len(data).to_bytes(4, "big") + data)
 
     def ask(self, *request):
@@ -105,7 +107,8 @@ class Channel:
             size = int.from_bytes(self._incoming.read(4), "big")
             if not size:
                 raise EOFError("the other interpreter has gone")
-            message = json.loads(self._incoming.read(size))
+            time, message = json.loads(self._incoming.read(size).decode())
+            self._clock.hear(time)
             if message[0] == "return":
                 return self.unpack(message[1])
             if message[0] == "raise":

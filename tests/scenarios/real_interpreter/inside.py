@@ -7,8 +7,37 @@ import sys
 from channel import Channel
 
 _TICKS_HALF = 1 << 29
-channel = Channel(sys.stdin.buffer, sys.stdout.buffer)
+
+
+class Clock:
+    """Time passes here, as it would in the twin's `Cpu`, until the twin has something due."""
+
+    _now_us = _due_us = 0
+
+    def hear(self, time):
+        self._now_us, self._due_us = time
+
+    def tell(self):
+        return self._now_us
+
+    def ticks_ms(self):
+        if self._now_us + 1 >= self._due_us:
+            return _ticks_ms()
+        self._now_us += 1
+        return self._now_us // 1000 & (2 * _TICKS_HALF - 1)
+
+    def sleep_ms(self, ms):
+        if ms | 0 <= 0 or self._now_us + 1000 * ms >= self._due_us:
+            _sleep_ms(ms)
+        else:
+            self._now_us += 1000 * ms
+
+
+clock = Clock()
+channel = Channel(sys.stdin.buffer, sys.stdout.buffer, clock)
 hardware, names, folder = channel.wait()
+_ticks_ms, _sleep_ms = hardware["time"].ticks_ms, hardware["time"].sleep_ms
+hardware["time"].ticks_ms, hardware["time"].sleep_ms = clock.ticks_ms, clock.sleep_ms
 sys.path[:] = [folder]
 scope = {"__name__": "__main__"}
 

@@ -25,6 +25,19 @@ def compile_firmware(folder):
             target.write_bytes(path.read_bytes())
 
 
+class Clock:
+    """The twin's time, counted from the zero of the board's ticks."""
+
+    def __init__(self, cpu):
+        self._clock, self._zero_us = cpu.clock, cpu.zero_us
+
+    def tell(self):
+        return self._clock.now_us - self._zero_us, self._clock.due_us - self._zero_us
+
+    def hear(self, now_us):
+        self._clock.now_us = now_us + self._zero_us
+
+
 class Interpreters:
     """Called as the twin calls its Loader, once a boot. Each boot gets a process of its own."""
 
@@ -39,7 +52,7 @@ class Interpreters:
         command = [MICROPYTHON, inside]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self.boots += 1
-        channel = Channel(self._process.stdout, self._process.stdin.raw)
+        channel = Channel(self._process.stdout, self._process.stdin.raw, Clock(modules["time"].time.__self__))
         hardware = {name: modules[name] for name in HARDWARE}
         self._run = channel.ask("return", channel.pack((hardware, names, str(self._folder))))
         return self

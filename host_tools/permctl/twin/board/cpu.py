@@ -34,7 +34,7 @@ class Cpu:
     ) -> None:
         self.clock = clock
         self._reset_us = reset_us
-        self._zero_us = reset_us - start_ticks_ms * 1000
+        self.zero_us = reset_us - start_ticks_ms * 1000
         self._on_error = on_error
         self.halted: type[Halt] | None = None
         self.hung = False
@@ -108,11 +108,11 @@ class Cpu:
         else:
             self.spend(1)
             now_us = clock.now_us
-        return (now_us - self._zero_us) // 1000 & _TICKS_MASK
+        return (now_us - self.zero_us) // 1000 & _TICKS_MASK
 
     def ticks_us(self) -> int:
         self.spend(1)
-        return (self.clock.now_us - self._zero_us) & _TICKS_MASK
+        return (self.clock.now_us - self.zero_us) & _TICKS_MASK
 
     def time(self) -> int:
         """Unix time, by a calendar that starts again at each hard reset."""
