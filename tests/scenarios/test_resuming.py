@@ -32,6 +32,13 @@ def test_a_clay_goes_on_however_long_the_gap(rig, fault, off_s):
     assert steps(outcome).count("restart") == 1 and steps(outcome).count("zero") == 1
 
 
+def test_a_standpipe_that_has_run_down_meanwhile_is_filled_again():
+    plan = rigs.plan(1e-5, rig="kit", entries=QUICK | {"saturation": "soak", "soak_min": 15})
+    outcome = rigs.run(plan, cuts("power_cut", 1000, off_s=5 * 3600))
+    assert outcome.result["status"] == "ok" and not outcome.broken_rules()
+    assert steps(outcome)[steps(outcome).index("restart") + 2] == "fill"
+
+
 def test_it_gives_up_after_three_restarts_in_one_step():
     outcome = rigs.run(rigs.plan(CLAY, entries=QUICK), cuts("power_cut", 2000, 2060, 2120, 2180))
     assert outcome.result["flags"][:2] == ["power_cut", "interrupted"]

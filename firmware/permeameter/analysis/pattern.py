@@ -69,6 +69,16 @@ class Pattern:
         (low, u_low), (high, u_high) = self.level(self.groups[0]), self.level(self.groups[-1])
         return high - low, rss(u_low, u_high)
 
+    def excess_scatter(self) -> float:
+        """By what factor the rows at each head scatter beyond their own uncertainties; at least 1."""
+        spare = len(self.rows) - len(self.groups)
+        misfits = [
+            ((self.logs[i] - self.level(group)[0]) / self.sigmas[i]) ** 2
+            for group in self.groups
+            for i in group
+        ]
+        return sqrt(max(1, sum(misfits) / spare)) if spare > 2 else 1
+
     def laminar_rows(self) -> list[int]:
         """The rows at the lowest heads, if k is the same at two or more well apart."""
         lowest, u_lowest = self.level(self.groups[0])

@@ -1,6 +1,6 @@
 """Falls through a silt or a clay, each fitted together with the specimen's consolidation."""
 
-from math import exp, log
+from math import exp
 
 from ..hints import TYPE_CHECKING, Json, Sequence, SeriesRow, Steps
 from ..soil.fit import Line, rss
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _STEADY_TIME_CONSTANTS = (4, 5.5)  # after a known step in head, and after an unknown disturbance
 _RINGING_MS = 1200
 _TELLING_CM = 0.15  # the least fall that is worth a fit
+_EARLIER_ROWS = 16
 _REFIT_GROWTH = 1.2
 _MOST_EXTRA_LOOKS = 3  # a change that outlasts these is a trend, which the trials will show
 _STANDING_PER_S, _STANDING_S = 1e-5, 150  # only a tight clay, or a shut cock, falls so slowly for so long
@@ -38,6 +39,7 @@ class SlowFalls(Falls):
         self.u_fade_per_s = 0.0  # of the first rough rate
         self.filled_cm = 0.0  # as the last fill was asked for
         self.is_steady = self.is_standing = False
+        self._earlier: list[SeriesRow] = []  # those that followed the last step, up to a disturbance
         self._disturbed_ms: int | None = None
         self._begin_settling()
 
@@ -47,19 +49,15 @@ class SlowFalls(Falls):
         self._fitted_s = self._extra_looks = 0.0
 
     def goes_on(self) -> bool:
-        """The transient is now in an unknown state, but what it showed of its time constant holds."""
+        """The transient is now in an unknown state, but what it showed before still counts."""
         if not self.seen.has("step"):
             return False
         self._disturb()
         return True
 
     def _disturb(self) -> None:
-        transient, self.seen.partial = self.transient, None
-        if transient.time_constant_s:
-            transient.expected = (
-                log(transient.time_constant_s),
-                rss(transient.u_time_constant, assumed.U_SOIL_MODEL),
-            )
+        self._earlier = self._earlier or self._fitted[:: len(self._fitted) // _EARLIER_ROWS + 1]
+        self.seen.partial = None
         self._disturbed_ms, self.is_steady, self.steady = self.seen.t_ms, False, None
         self._begin_settling()
 
@@ -72,6 +70,7 @@ class SlowFalls(Falls):
         yield
         if segment["step"] == "fill" or segment.get("topped_up"):
             self._begin_settling()  # earlier and later rows no longer follow one step in head
+            self._earlier = []
             self.filled_cm = segment.get("level_cm", self.filled_cm)
         elif use == "fade" and len(rows) >= MIN_ROWS:
             fall = Fall(rows[-MIN_ROWS:], self.seen.swell(), (), self.seen.wander_cm(stretch.seconds / 3))
@@ -113,6 +112,7 @@ class SlowFalls(Falls):
         if len(rows) < 1.5 * MIN_ROWS:
             self.seen.fault = "too_fast" if is_last else ""
             return
+        self._fitted = rows
         late = [row for row in rows if 2 * (row[T_MS] - stretch.began_ms) > 1000 * seconds]
         is_due = seconds > min(
             _REFIT_GROWTH * self._fitted_s, max(self.needs_s or 1e9, 1.04 * self._fitted_s)
@@ -143,7 +143,9 @@ class SlowFalls(Falls):
         seen, transient, self._fitted = self.seen, self.transient, rows
         # Neighbouring rows wander together, so each tells less than it would alone.
         sigma_cm = rss(1.3 * seen.wander_cm((rows[-1][T_MS] - rows[0][T_MS]) / 1000), seen.noise_cm / 3)
-        yield from transient.fit(self._history, rows, sigma_cm, self._shares, self._disturbed_ms)
+        yield from transient.fit(
+            self._history, self._earlier + rows, sigma_cm, self._shares, self._disturbed_ms
+        )
         self.share, self.u_share, self.seep_per_s = transient.share, transient.u_share, transient.seep_per_s
         self.learn(transient.rate_per_s + transient.seep_per_s[0])
 

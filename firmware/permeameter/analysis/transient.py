@@ -84,7 +84,6 @@ class Transient:
         self.rate_per_s = self.u_rate_per_s = 0.0
         self.share = self.u_share = 0.0
         self.time_constant_s = self.u_time_constant = 0.0  # the second is relative
-        self.expected: tuple[float, float] | None = None  # the logarithm of the first, from an earlier fit
 
     def fit(
         self,
@@ -98,7 +97,8 @@ class Transient:
 
         For a given time constant the fit is linear. So this tries a grid of them, narrows the grid to those
         that fit, and averages over it. A transient too quick or too slow to show thus gets a wide interval.
-        After a disturbance that the history does not hold, the two slowest terms may have any size.
+        After a disturbance that the history does not hold, the level and the two slowest terms may have
+        jumped by any amount. Rows from before it still tell of the specimen.
         """
         trace = Trace(rows)
         drive, lags_k = trace.drive(), history.soil_lags_k(rows)
@@ -107,11 +107,9 @@ class Transient:
         priors: list[tuple[float, float] | None]
         priors = [(-self._swell_before[0], self._swell_before[1]), late, self._seep_before, None]
         low, high = log(trace.time_s / 400), log(trace.time_s * 20)
-        if self.expected:
-            low, high = [self.expected[0] + side * 3 * self.expected[1] for side in (-1, 1)]
-        speeds = () if disturbed_ms is None else (1, 4)
-        priors = [(0, trace.heads_cm[0] / 4) for _ in speeds] + priors
         ages_s = [(row[T_MS] - (disturbed_ms or 0)) / 1000 for row in rows]
+        speeds = () if disturbed_ms is None else (1, 4) if ages_s[0] > 0 else (0, 1, 4)
+        priors = [(0, trace.heads_cm[0] / 4 if speed else 100) for speed in speeds] + priors
         before = 1e30
         for _ in range(_MOST_ZOOMS):
             step, tried = (high - low) / (_GRID - 1), []
@@ -120,12 +118,13 @@ class Transient:
                 uptakes_cm = history.uptakes_cm(rows, seconds)
                 yield
                 soil = [total + pi * pi * seconds * cm for total, cm in zip(drive, uptakes_cm)]
-                columns = [[exp(max(-30, -speed * s / seconds)) for s in ages_s] for speed in speeds]
+                columns = [
+                    [exp(max(-30, -speed * s / seconds)) if s > 0 else 0 for s in ages_s] for speed in speeds
+                ]
                 fit = Regression(columns + [trace.warming_k, lags_k, drive, soil], priors, drops_cm, sigma_cm)
                 share = max(pi * pi * seconds * fit.multiples[-1], 1e-9)
                 beyond = max(0, log(shares[0] / share), log(share / shares[1]))
-                unexpected = (log(seconds) - self.expected[0]) / self.expected[1] if self.expected else 0
-                tried.append((fit.misfit + 10 * beyond * beyond + unexpected * unexpected, seconds, fit))
+                tried.append((fit.misfit + 10 * beyond * beyond, seconds, fit))
                 yield
             least = min(misfit for misfit, _, _ in tried)
             # A misfit that no finer grid will cure shows more noise than was allowed for.

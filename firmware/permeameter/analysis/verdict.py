@@ -145,6 +145,7 @@ class Verdict:
     def _look_at_gradient(self) -> None:
         pattern, limits, checks = self.pattern, self._limits, self.checks
         change, u_change = pattern.with_gradient()
+        u_change *= min(pattern.excess_scatter(), 2) if limits.knows_its_noise else 1
         low, high = pattern.rows[pattern.groups[0][0]], pattern.rows[pattern.groups[-1][0]]
         # Each of these errors tells more at one head than at the other, and so bends k by itself.
         u_loss = (

@@ -121,7 +121,9 @@ class ConstantHead(Part):
         if not is_trial and flow_ml_s < _DRIPS_TELL_BELOW_ML_S / 2:  # few looks keep the log small
             seconds = max(seconds, _FLUSH_LOOK_S)
         if is_trial and settings["end_by"] == "auto":  # a person may have set the funnel lower than was asked
-            seconds = max(seconds, min(_LONGEST_S, _LEAST_G / flow_ml_s))
+            seconds = max(
+                seconds, min(_LONGEST_S, _LEAST_G / flow_ml_s), min(2 * _AUTO_S[0], 3 * _LEAST_G / flow_ml_s)
+            )
         enough_g = settings["collect_ml"] if is_trial and settings["end_by"] == "volume" else FULL_G
         asked, rows = {"use": use, "stage": stage}, 24 if is_trial else 16
         step = self._make_room(min(enough_g, flow_ml_s * (seconds + 2 * _GLANCE_S)), flow_ml_s)

@@ -33,6 +33,10 @@ class SlowFalls(FallingHead):
 
     def next_step(self) -> "Step | None":
         seen = self.seen
+        if not seen.last:  # the board has restarted, and the level may be anywhere
+            return self.wait(_FIRST_LOOK_S, -1e3, "glance")
+        if seen.last["use"] == "glance" and self.can_refill and seen.head_cm < seen.plan.get("low_cm", 0) / 2:
+            return self.refill(seen.plan["high_cm" if self.falls.trials else "low_cm"], "step", None)
         step = self._step_up() if self.can_refill else self._fill_once()
         if step:
             return step
