@@ -111,10 +111,13 @@ import itertools, os, sys
 from pathlib import Path
 from permctl.archive import Archive, database
 from permctl.link import pull
+from permeameter.records import wire
 from tests.records_rig import Board
 
 folder = Path(sys.argv[1])
-image, rows = (folder / "flash").read_bytes(), database.Database.rows
+board, rows = Board((folder / "flash").read_bytes()), database.Database.rows
+board.may_write = False
+wire.MAX_BATCH = 10  # so that a short journal takes two batches, and one ends within a test
 for nth in itertools.count(1):
     if child := os.fork():
         if os.waitpid(child, 0)[1] == 0:
@@ -122,8 +125,6 @@ for nth in itertools.count(1):
         continue
     statements = itertools.count(1)
     database.Database.rows = lambda *args: os._exit(9) if next(statements) == nth else rows(*args)
-    board = Board(image)
-    board.may_write = False
     with Archive(folder) as archive:
         pull(board.client(), archive)
     os._exit(0)
@@ -133,7 +134,7 @@ for nth in itertools.count(1):
 @pytest.mark.skipif(sys.platform == "win32", reason="it forks")
 def test_killing_it_at_any_point_harms_nothing(tmp_path):
     board = Board()
-    for _ in range(9):
+    for _ in range(3):
         board.run_test(readings=2)
     (tmp_path / "flash").write_bytes(board.flash.image())
     root = Path(__file__).parents[3]
@@ -144,5 +145,5 @@ def test_killing_it_at_any_point_harms_nothing(tmp_path):
     with Archive(tmp_path) as archive:
         assert pull(board.client(), archive) == []
         found = archive.find()
-        assert [test["status"] for test in found] == ["ok"] * 9
+        assert [test["status"] for test in found] == ["ok"] * 3
         assert archived_lines(archive, found[0]["id"]) == board.lines()
