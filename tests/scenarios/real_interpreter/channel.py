@@ -2,7 +2,7 @@
 
 Plain data crosses by value. Anything else stays where it is, and the other side gets a stand-in for it.
 A side that waits for an answer serves calls meanwhile, which is how an interrupt handler gets run.
-Each message also carries the time, from one side's `clock.tell` to the other's `clock.hear`.
+Each message also carries news, from one side's `shortcuts.tell` to the other's `shortcuts.hear`.
 """
 
 import json
@@ -54,8 +54,8 @@ class Remote:
 
 
 class Channel:
-    def __init__(self, incoming, outgoing, clock):
-        self._incoming, self._outgoing, self._clock = incoming, outgoing, clock
+    def __init__(self, incoming, outgoing, shortcuts):
+        self._incoming, self._outgoing, self._shortcuts = incoming, outgoing, shortcuts
         self._own, self._handles, self._theirs = [], {}, {}
 
     def pack(self, value):
@@ -95,7 +95,7 @@ class Channel:
         return _CONTAINERS[kind](items)
 
     def send(self, *message):
-        data = json.dumps((self._clock.tell(), message)).encode()
+        data = json.dumps((self._shortcuts.tell(), message)).encode()
         self._outgoing.write(len(data).to_bytes(4, "big") + data)
 
     def ask(self, *request):
@@ -107,8 +107,8 @@ class Channel:
             size = int.from_bytes(self._incoming.read(4), "big")
             if not size:
                 raise EOFError("the other interpreter has gone")
-            time, message = json.loads(self._incoming.read(size).decode())
-            self._clock.hear(time)
+            news, message = json.loads(self._incoming.read(size).decode())
+            self._shortcuts.hear(news)
             if message[0] == "return":
                 return self.unpack(message[1])
             if message[0] == "raise":

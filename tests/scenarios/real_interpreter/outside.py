@@ -6,6 +6,7 @@ from pathlib import Path
 import mpy_cross
 
 from permctl.firmware_files import firmware_files
+from permctl.twin.board.console import POLLIN, POLLOUT
 from tests.interpreter import MICROPYTHON
 from tests.scenarios.real_interpreter.channel import Channel
 
@@ -25,14 +26,15 @@ def compile_firmware(folder):
             target.write_bytes(path.read_bytes())
 
 
-class Clock:
-    """The twin's time, counted from the zero of the board's ticks."""
+class Shortcuts:
+    """The twin's time, counted from the zero of the board's ticks, and what a poll of USB would find."""
 
-    def __init__(self, cpu):
-        self._clock, self._zero_us = cpu.clock, cpu.zero_us
+    def __init__(self, cpu, usb):
+        self._clock, self._zero_us, self._usb = cpu.clock, cpu.zero_us, usb
 
     def tell(self):
-        return self._clock.now_us - self._zero_us, self._clock.due_us - self._zero_us
+        events = POLLIN * bool(self._usb.ring) | POLLOUT * self._usb.writable()
+        return self._clock.now_us - self._zero_us, self._clock.due_us - self._zero_us, events
 
     def hear(self, now_us):
         self._clock.now_us = now_us + self._zero_us
@@ -52,7 +54,9 @@ class Interpreters:
         command = [MICROPYTHON, inside]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self.boots += 1
-        channel = Channel(self._process.stdout, self._process.stdin.raw, Clock(modules["time"].time.__self__))
+        channel = Channel(
+            self._process.stdout, self._process.stdin.raw, Shortcuts(*modules["select"].poll.args)
+        )
         hardware = {name: modules[name] for name in HARDWARE}
         self._run = channel.ask("return", channel.pack((hardware, names, str(self._folder))))
         return self
