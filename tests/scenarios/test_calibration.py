@@ -31,14 +31,18 @@ def marks(twin):
 
 
 def test_a_fresh_rig_is_calibrated_by_the_buttons_and_then_measures_within_3_percent(tmp_path):
-    with fresh_twin(seed=1, idle_days=14) as twin, Archive(tmp_path) as archive:
+    with fresh_twin(seed=1, idle_days=14, capacitive_gates=True) as twin, Archive(tmp_path) as archive:
         owner = Owner(twin)
         twin.advance(2)
         with closing(Client(twin.open_port(timeout=0.5), "the twin")) as client:
             client.set_clock()
         twin.run(owner.select("Calibrate"))
         assert marks(twin) == ["to do"] * 7
+        noise = {"scale_spikes", "i2c_noise", "gate_bubble"}  # which must not cost a calibration
+        for fault in sorted(noise):
+            twin.start_fault(fault)
         twin.run(owner.calibrate_all())
+        twin.rig.faults.difference_update(noise)
         assert marks(twin) == ["done"] * 7 and left_safe(twin)
 
         twin.cut_power()
@@ -249,14 +253,6 @@ def test_an_unusual_result_is_kept_on_the_owners_word():
         owner = Owner(twin, slips={"THERMOMETER": 2}, answers={"IS IT RIGHT?": "Yes, keep it"})
         twin.run(owner.do("Calibrate", "Probe"))
         assert residuals(twin)["probe_k"] == approx(2, abs=0.1)
-
-
-def test_noise_does_not_cost_a_calibration():
-    with fresh_twin(seed=4, capacitive_gates=True) as twin:
-        for fault in ("scale_spikes", "i2c_noise", "gate_bubble"):
-            twin.start_fault(fault)
-        twin.run(Owner(twin).calibrate_all(("Scale", "Head sensor", "Gates", "Empty cell")))
-        assert len(stored(twin)) == 4 and beyond_residuals(twin) == {}
 
 
 @pytest.mark.parametrize(
