@@ -33,8 +33,8 @@ def test_a_clay_goes_on_however_long_the_gap(rig, fault, off_s):
 
 
 def test_a_standpipe_that_has_run_down_meanwhile_is_filled_again():
-    plan = rigs.plan(1e-5, rig="kit", entries=QUICK | {"saturation": "soak", "soak_min": 15})
-    outcome = rigs.run(plan, cuts("power_cut", 1000, off_s=5 * 3600))
+    plan = rigs.plan(CLAY, rig="kit", entries=QUICK)
+    outcome = rigs.run(plan, cuts("power_cut", 2000, off_s=8 * 3600))
     assert outcome.result["status"] == "ok" and not outcome.broken_rules()
     assert steps(outcome)[steps(outcome).index("restart") + 2] == "fill"
 
