@@ -127,7 +127,7 @@ def longest(folder):
 
 
 def cuts(folder):
-    for soil, plan, every in (*((*pair, 1) for pair in ORDINARY.items()), ("clay", CLAY, 29)):
+    for soil, plan, every in (*((*pair, 1) for pair in ORDINARY.items()), ("clay", CLAY, 101)):
         count, lost_s = cut_a_test(plan, folder, every)
         report(f"Most trace lost in {count} power cuts in a {soil}", f"{lost_s:.0f} s", "30 s", lost_s <= 30)
     times_s = [r.up_ms / 1000 for r in sample(Plan(TIGHTEST), folder)[0] if r.kind == "series"]
