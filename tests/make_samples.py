@@ -19,7 +19,7 @@ LOGS = {
     "silt": rigs.plan(1e-4, seed=12, float32=True),
     "clay": rigs.plan(2e-7, seed=13, float32=True, **rigs.MOULD),
     "kit": rigs.plan(2e-4, seed=14, rig="kit", float32=True),
-    "resumed": rigs.plan(2e-6, ("power_cut", 600), seed=15, float32=True),
+    "resumed": rigs.plan(2e-6, ("power_cut", 600), seed=18, float32=True),
     "leak": rigs.plan(1e-4, "leak", seed=16, float32=True),
 }
 

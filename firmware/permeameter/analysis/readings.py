@@ -40,7 +40,7 @@ class Trace:
             totals.append(totals[-1] + (pushes[i - 1] + pushes[i]) / 2 * step_s)
         return totals
 
-    def reading(self, values: Reading, with_series: bool) -> Reading:
+    def reading(self, values: Reading, with_series: bool = True) -> Reading:
         """The board leaves the series out, since its log has the rows."""
         reading: Reading = {"time_s": self.time_s, "temp_c": self.temp_c}
         if with_series:
