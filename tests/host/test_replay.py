@@ -194,7 +194,6 @@ def test_what_was_left_out_stays_out_of_a_replay_and_of_its_file(results, run):
     test_id = results["sand"]["id"]
     run("correct", test_id, "--leave-out", "2", "--reason", "knocked")
     corrected = run("correct", test_id, "--length", "12", "--reason", "slip")
-    print(corrected["flags"], results["sand"]["flags"],[r["k20_cm_s"] for r in corrected["determinations"]],file=open("/tmp/scratch-host/dbg","w"))
     replays = run("replay", test_id, "--out", "log.json"), run("replay", "log.json")
     for result in (corrected, *replays):
         assert [n for n, row in enumerate(result["determinations"], 1) if row.get("left_out")] == [2]
