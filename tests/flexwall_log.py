@@ -43,9 +43,11 @@ class Log:
         self.ask("ready")
         self.ask("raise", "saturating", cell_kpa=315, inflow_kpa=300, outflow_kpa=300)
 
+    def _air_share(self):
+        return 1.2e-3 * (1 + self.inflow_kpa / 101.3)
+
     def _row(self):
-        air_share = 1.2e-3 * (1 + self.inflow_kpa / 101.3)
-        levels = [cm * 1e4 * (0.99821 - air_share) for cm in (self.inflow_cm, self.outflow_cm)]
+        levels = [cm * 1e4 * (0.99821 - self._air_share()) for cm in (self.inflow_cm, self.outflow_cm)]
         pore_kpa = self.inflow_kpa + self.inflow_cm * KPA_PER_CM + self.undrained_kpa
         pressures = [1000 * kpa for kpa in (self.inflow_kpa - self.outflow_kpa, self.cell_kpa, pore_kpa)]
         return [round(value) for value in (1000 * self.t_s, *levels, *pressures, 20_000)]
@@ -114,7 +116,8 @@ class Log:
 
         def flow(seconds):
             for _ in range(20):
-                head_cm = (self.inflow_kpa - self.outflow_kpa) / KPA_PER_CM + self.inflow_cm - self.outflow_cm
+                head_cm = (self.inflow_kpa - self.outflow_kpa) / KPA_PER_CM
+                head_cm += (self.inflow_cm - self.outflow_cm) * (1 - self._air_share())
                 swing = head_cm * KPA_PER_CM / 2 / 35
                 bowing = ((1 + swing) ** 0.4 - (1 - swing) ** 0.4) / (0.8 * swing)
                 ml = bowing * k_cm_s * pi * DIAMETER_CM**2 / 4 * head_cm / LENGTH_CM * seconds / 20

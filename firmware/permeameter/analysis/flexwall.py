@@ -86,7 +86,7 @@ class Analysis:
         step, knobs = segment["step"], self.knobs
         if segment["channels"] != CHANNELS:
             raise ValueError("not the channels of a flexible-wall test")
-        if segment.get("round", self.round) != self.round:
+        if segment["rows"] and segment.get("round", self.round) != self.round:  # unless it was put off
             self._enter(segment)
         rows: list[list[int]] = unpack(segment["rows"])  # type: ignore[assignment]
         self.silence = segment.get("silent", "")
@@ -142,6 +142,7 @@ class Analysis:
             flow.judge(evaluate(self._measured()), self._u_ml)
             self._find("tube_stalled", self._stalls and flow.is_stalled)
             self._find("tube_freed", self._stalls and flow.is_precise)
+            self._find("level_out_of_range", self.has_fallen() and self.age_s() > DAY_S * assume.LOST_DAYS)
             self._find("k_rose", flow.has_risen)
             loss = flow.conductance * assume.LINES_CM_S_ML[1]
             self._find("lines_too_narrow", flow.is_precise and loss > assume.MOST_LOSS)
@@ -213,11 +214,17 @@ class Analysis:
             budget["temperature"] = assume.U_VISCOSITY
         return test
 
+    def has_fallen(self) -> bool:
+        """Whether the levels alone gave the head, and have met."""
+        return bool(self.knobs.is_bridged and self.now and self.now.head_cm < assume.LEAST_HEAD_CM)
+
     def is_over(self) -> bool:
         if self.fault or "tube_stalled" in self.findings or "level_out_of_range" in self.findings:
             return True
         flow, is_late = self.flow, self.t_ms - self._permeated_ms > 1000 * DAY_S * assume.MOST_DAYS
-        return self.stage == "permeating" and bool(flow.is_precise or flow.leak or is_late or self._falls > 3)
+        return self.stage == "permeating" and bool(
+            flow.is_precise or flow.leak or is_late or (self._falls > 2 and self.has_fallen())
+        )
 
     def test(self) -> SoilTest:
         """As it stands, with the flags and notes that its findings earn."""

@@ -117,7 +117,8 @@ class Flow:
         allowed, u_fit = assume.STEADY * sqrt(1 + self._seconds / DAY_S), (result["budget"] or {})["fit"]
         is_steady = abs(change(last)[0]) < allowed and u_fit < 0.8 * allowed
         is_steady = is_steady and sum(row["time_s"] for row in rows[:-4]) > tau_s  # the step has died away
-        is_steady = is_steady and (self._seconds > assume.LEAST_S or last[-2]["volume_ml"] > 500 * u_volume_ml)
+        has_moved = last[-2]["volume_ml"] > 500 * u_volume_ml or last[-1]["h1_cm"] < 2 * assume.LEAST_HEAD_CM
+        is_steady = is_steady and (has_moved or self._seconds > assume.LEAST_S)
         # Water that the specimen still gives up must not hide as much that leaks away.
         gap, doubt, creep = self._unexplained(rows, count - 4, count)
         self.is_precise = is_steady and wall["finished"] and gap - doubt - creep > -assume.GAP

@@ -138,8 +138,7 @@ def _next_stage(log: Analysis) -> str:
         return "saturating" if is_low and tries < 3 else "consolidating"
     if stage == "consolidating":
         return "permeating" if _has_consolidated(log) else ""
-    has_fallen = log.knobs.is_bridged and log.now and log.now.head_cm < assume.LEAST_HEAD_CM
-    return stage if log.flow.is_stalled or has_fallen else ""
+    return stage if log.flow.is_stalled or log.has_fallen() else ""
 
 
 def _has_consolidated(log: Analysis) -> bool:

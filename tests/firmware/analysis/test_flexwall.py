@@ -76,3 +76,10 @@ def test_tubes_that_were_not_joined_give_no_zero(inflow_cm, wanted):
 
 def test_tubes_with_no_calibration_are_flagged():
     assert flowing(calibrated=False).permeate(8).analysis.result()["flags"] == ["uncalibrated"]
+
+
+@pytest.mark.parametrize("k_cm_s", [5e-7, 1e-6, 2e-6, 4e-6])
+def test_one_fall_is_enough_with_the_bridge_open(k_cm_s):
+    log = Log().check_b(0.98).consolidate().ask("levels", "permeating", inflow_cm=52, outflow_cm=8)
+    result = log.permeate(8, k_cm_s, until=lambda log: log.is_over() or log.has_fallen()).analysis.result()
+    assert (result["status"], result["k20_cm_s"]) == ("ok", pytest.approx(k_cm_s, rel=0.005))
