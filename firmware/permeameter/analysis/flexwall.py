@@ -230,6 +230,8 @@ class Analysis:
         """As it stands, with the flags and notes that its findings earn."""
         test, faults = self._measured(), [self.fault, "interrupted"] if self.fault else []
         notes: list[str] = []
+        if sum(row["time_s"] for row in test["readings"]) < self.storage.tau_s / 2:
+            test["readings"] = []  # so soon after the step in head, k would read many times too high
         own = evaluate(test)
         if not self.flow.is_precise and self.stage == "permeating":
             faults.append("not_finished")
