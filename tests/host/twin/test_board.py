@@ -233,8 +233,16 @@ def test_a_seed_gives_one_run():
     assert outcome(program, seed=1) == outcome(program, seed=1) != outcome(program, seed=2)
 
 
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell starts its background jobs with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt])
-def test_the_hosts_own_errors_and_ctrl_c_never_reach_the_firmware(error):
+def test_the_hosts_own_errors_and_ctrl_c_never_reach_the_firmware(error, heeding_ctrl_c):
     def script():
         yield 1
         yield signal.raise_signal(signal.SIGINT) if error is KeyboardInterrupt else 1 / 0
