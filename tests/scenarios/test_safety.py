@@ -84,7 +84,8 @@ def test_buttons_pressed_during_a_slow_fall_do_no_harm():
 
 def test_readings_that_cannot_be_worked_out_do_not_crash_every_boot():
     sources = rigs.firmware_with("permeameter/analysis/result.py", "\n_report = None\n")
-    with Twin(RigSpec(1e-4), sources) as twin:
+    with rigs.bench_with(RigSpec(1e-4), sources, within_s=2000) as session:
+        twin = session.twin
         twin.run(Operator(twin).set_up({}, {}))
         twin.run(Operator(twin).run_test())
         twin.advance(60)
