@@ -194,6 +194,7 @@ class Reading(TypedDict, total=False):
     levels: list[list[float]]  # fall: pairs of time in s and head, in place of those three
     halves: float  # fall: k in its second half over k in its first
     u_halves: float
+    u_warming: float  # slow fall: the doubt that expansion leaves in k, negative if the water cooled
     swell_cm_k: float  # fall: the rise in level for each kelvin, which the fit took out
     correction: float  # fall: the factor on the textbook's k, for storage, film, friction and expansion
     u_correction: float  # relative; the part that all of a test's falls share
@@ -489,6 +490,7 @@ class Status(TypedDict, total=False):
     u95_cm_s: float | None
     progress: float | None  # from 0 to 1
     left_s: int | None
+    most_left_s: int | None
     elapsed_s: int | None
     fault: str | None
     prompt: str | None

@@ -44,6 +44,7 @@ U_HEAD_CM_PER_K = 0.03  # the head sensor's zero
 U_POWER_UP_CM = 0.5  # the same, from one power-up to the next; judged
 U_R_T = 0.001  # the table's own rounding
 U_WEATHER = 0.015  # of the barometer; recalled
+U_BAROMETER_CM, BAROMETER_S = 1.2, 10_800  # of water: how far it moves in this time or more; recalled
 SCALE_WANDER_G = 0.4  # in ten minutes, as a real resting HX711 showed; 0.2 to 1
 SCALE_WARMING_G_S = 0.007  # the drift that warming up can give; judged, 0.003 to 0.01
 U_SCALE_DRIFT_G_S = 0.0015  # the room's temperature on the load cell, which does not average out; judged

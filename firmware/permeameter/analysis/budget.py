@@ -37,7 +37,10 @@ def budget(
     }
     if any("u_correction" in row for row in rows):
         weights = [limits.sigma(row) ** -2 for row in rows]
-        terms["corrections"] = weighted_mean([row.get("u_correction") or 0 for row in rows], weights)
+        terms["corrections"] = rss(
+            weighted_mean([row.get("u_correction") or 0 for row in rows], weights),
+            weighted_mean([row.get("u_warming", 0) for row in rows], weights),
+        )
     return terms
 
 

@@ -49,10 +49,13 @@ class Falls:
             # A cock pushes no water, so one fall from rest is enough. Its start is seen a little late.
             head_cm, offset_cm, u_cm = self._offset(seen.first.opened, rows, len(rows) // 2)
             slope, u_slope = (offset_cm - 2 * seen.noise_cm) / head_cm, rss(u_cm, 2 * seen.noise_cm) / head_cm
-            if (
-                slope + assumed.SURE * u_slope > -seen.squeezed_ml_cm / self.area_cm2 / 5
-            ):  # else it began later
-                self._store(slope, u_slope)
+            fixed = seen.squeezed_ml_cm / self.area_cm2
+            if slope + assumed.SURE * u_slope > -fixed / 5:  # else it began later
+                unseen = (
+                    0,
+                    fixed / 6,
+                )  # under a fixed load, the level stands for a while after the cock opens
+                self._store(slope - assumed.middle(unseen), rss(u_slope, assumed.doubt(unseen)))
 
     def goes_on(self) -> bool:
         """After a restart. So quick a fall is simply begun again, from a new zero."""
@@ -152,12 +155,15 @@ class Falls:
 
         A loose specimen then draws an extra S / 3 from the standpipe, and one under a fixed load draws S / 6
         less than the steady flow. The squeeze showed the part under a fixed load, which takes in any gas.
+        That water moves the level as if the standpipe were wider by S / 3.
         """
-        squeezed = self.seen.squeezed_ml_cm
-        fixed = squeezed / self.area_cm2 if squeezed else max(0, -6 * slope)
-        self.share = max(3 * slope + 1.5 * fixed, fixed / 2, 1e-4)
+        squeezed, slope = self.seen.squeezed_ml_cm, min(max(slope, -0.4), 0.9)
+        fixed = squeezed / self.area_cm2 if squeezed else max(0, -6 * slope / (1 + 2 * slope))
+        self.share = max((3 * slope + 1.5 * fixed) / (1 - slope), fixed / 2, 1e-4)
         u_model = assumed.U_SOIL_MODEL * (self.share - fixed / 2)
-        self.u_share = rss((3 if squeezed or slope > 0 else 6) * u_slope, u_model)
+        self.u_share = rss(
+            (1 if squeezed or slope > 0 else 2) * (3 + self.share) / (1 - slope) * u_slope, u_model
+        )
         self.keep_storage()
 
     def keep_storage(self) -> None:
@@ -186,7 +192,7 @@ class Falls:
 
     def u_storage(self, fall: Fall) -> tuple[float, float]:
         """The storage's share in the uncertainty of this fall's rate: common to all falls, and its own."""
-        return self.u_share / 3, 0
+        return self.u_share / (3 + self.share), 0
 
     def improve(self, rows: list[SeriesRow]) -> Steps[None]:
         """Learns more of the storage from a trial, where that can be done."""

@@ -119,6 +119,10 @@ class Fall:
         u_swell = rss(u_cm_per_k * Line(drive, warming_k).slope, cm_per_k * unseen_k / span)
         return line, rss(line.u_slope, u_swell, self._wander_cm / span)
 
+    def u_warming_per_s(self) -> float:
+        """The doubt that the water's expansion leaves in the rate. It is negative if the water cooled."""
+        return self.swell[1] * Line(self._drive, self._trace.warming_k).slope
+
     def forget(self) -> None:
         """Frees the raw series, and keeps only the rate."""
         self.rows = []

@@ -4,28 +4,14 @@ The skeleton of a specimen under a fixed load gives way too, and a squeeze canno
 value only where little was taken up, or where the skeleton's part is known to be small. Else it is a bound.
 """
 
-from math import exp, pi
-
 from ..hints import Apparatus, Sequence, Specimen, Squeeze
 from ..soil import specimen as cell
 from ..soil.fit import rss
-from ..soil.storage import early_uptake_ml_cm
+from ..soil.storage import completed_ml_cm, early_uptake_ml_cm
 from . import assumptions as assumed
 from .setup import atmosphere_cm, most_ml_cm, typical_ml_cm
 
 _REACHES_THE_BASE = 0.5  # the time factor at which the far end of a specimen has felt two thirds of a step
-
-
-def _completed(taken_ml_cm: float, conductance: float, seconds: float) -> float:
-    """The storage whose uptake after this time is the one seen, by Terzaghi's degree of consolidation."""
-    if taken_ml_cm <= 0 or conductance <= 0:
-        return max(taken_ml_cm, 0)
-    storage = pi * taken_ml_cm**2 / (4 * conductance * seconds)  # right while under half has been taken
-    if storage < 2 * taken_ml_cm:
-        storage = taken_ml_cm
-        for _ in range(6):
-            storage = taken_ml_cm / (1 - 0.81 * exp(max(-30, -2.467 * conductance * seconds / storage)))
-    return storage
 
 
 def _gain(sr: float, power: float) -> float:
@@ -53,8 +39,8 @@ class Saturation:
         air_cm, pores_ml = atmosphere_cm(apparatus.get("altitude_m") or 0), cell.pore_volume_ml(specimen)
         per_storage = (air_cm + squeeze["from_cm"]) * (air_cm + squeeze["to_cm"]) / air_cm / pores_ml
         taken, doubt, seconds = squeeze["ml_per_cm"], 2 * squeeze["u_ml_per_cm"], squeeze["seconds"]
-        low = _completed(taken - doubt, conductance * (1 + assumed.WIDEST_STORAGE), seconds)
-        high = _completed(taken + doubt, conductance / (1 + assumed.WIDEST_STORAGE), seconds)
+        low = completed_ml_cm(taken - doubt, conductance * (1 + assumed.WIDEST_STORAGE), seconds)
+        high = completed_ml_cm(taken + doubt, conductance / (1 + assumed.WIDEST_STORAGE), seconds)
         self.is_whole = not conductance or conductance * seconds >= _REACHES_THE_BASE * high
         low = low if self.is_whole else taken - doubt  # the rest would be a guess
         spread = 2 * rss(assumed.U_POROSITY[self.is_assumed], assumed.U_WEATHER)

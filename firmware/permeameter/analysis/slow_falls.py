@@ -2,10 +2,10 @@
 
 from math import exp
 
-from ..hints import TYPE_CHECKING, Json, Sequence, SeriesRow, Steps
+from ..hints import TYPE_CHECKING, Json, Reading, Sequence, SeriesRow, Steps
 from ..soil.fit import Line, rss
 from ..soil.series import HEAD_UM, T_MS
-from ..soil.storage import time_constant_s
+from ..soil.storage import completed_ml_cm, time_constant_s
 from . import assumptions as assumed
 from .falls import Falls
 from .readings import MIN_ROWS, Fall, Trace
@@ -28,7 +28,8 @@ _STANDING_PER_S, _STANDING_S = 1e-5, 150  # only a tight clay, or a shut cock, f
 class SlowFalls(Falls):
     def __init__(self, seen: "Analysis") -> None:
         super().__init__(seen)
-        self.transient = Transient(seen.swell(), self.seep_per_s)
+        self._swell = seen.swell()
+        self.transient = Transient(self._swell, self.seep_per_s)
         self._history = History(seen.first.probe_rows[0] if seen.first.probe_rows else seen.newest_row())
         self._history.add(seen.first.probe_rows)
         least = max(typical_ml_cm(seen.specimen, 1)[0], 0.75 * seen.squeezed_ml_cm)  # gas stiffens with head
@@ -143,11 +144,31 @@ class SlowFalls(Falls):
         seen, transient, self._fitted = self.seen, self.transient, rows
         # Neighbouring rows wander together, so each tells less than it would alone.
         sigma_cm = rss(1.3 * seen.wander_cm((rows[-1][T_MS] - rows[0][T_MS]) / 1000), seen.noise_cm / 3)
+        # Gas swells far more than water as it warms, and half of that leaves by the inlet.
+        gas_cm_k = self._gas_share() / 2 * seen.air_cm / (273 + seen.temp_c)
+        transient.swell_before = self._swell[0], rss(self._swell[1], assumed.EVEN * gas_cm_k)
         yield from transient.fit(
             self._history, self._earlier + rows, sigma_cm, self._shares, self._disturbed_ms
         )
         self.share, self.u_share, self.seep_per_s = transient.share, transient.u_share, transient.seep_per_s
         self.learn(transient.rate_per_s + transient.seep_per_s[0])
+
+    def _gas_share(self) -> float:
+        """The part of the storage that may be gas, since the squeeze did not rule that out."""
+        squeezes = self.seen.checks.get("squeezes")
+        if not squeezes:
+            return self.share
+        taken, seconds = squeezes[0]["ml_per_cm"], squeezes[0]["seconds"]
+        return min(self.share, completed_ml_cm(taken, self.seen.conductance, seconds) / self.area_cm2)
+
+    def _reading(self, fall: Fall, segment: Json, stretch: Stretch) -> Reading:
+        """The room and the barometer change so slowly that neighbouring trials share their effects."""
+        reading = super()._reading(fall, segment, stretch)
+        moved_cm = assumed.U_BAROMETER_CM * min(1 / 3, reading["time_s"] / assumed.BAROMETER_S)
+        u_barometer = self._gas_share() / 2 * moved_cm / max(reading["h0_cm"] - reading["h1_cm"], _TELLING_CM)
+        reading["u_correction"] = round(rss(reading["u_correction"], u_barometer), 5)
+        reading["u_warming"] = round(fall.u_warming_per_s() / fall.rate_per_s, 4)
+        return reading
 
     def improve(self, rows: list[SeriesRow]) -> Steps[None]:
         transient = self.transient
@@ -170,7 +191,9 @@ class SlowFalls(Falls):
         more_cm = self.taken_cm(fall.rows, 1 + min(1, self.u_share / self.share))
         changes_cm = [more - cm for more, cm in zip(more_cm, self.taken_cm(fall.rows))]
         change = Line(Trace(fall.rows).drive(), changes_cm).slope / fall.rate_per_s
-        return abs(change), abs(change + self.u_share / 3 * fall.seen_per_s / fall.rate_per_s)
+        # Its two parts may cancel, but each is only as good as Terzaghi's model.
+        u_model = assumed.U_SOIL_MODEL * self.share / (3 + self.share)
+        return max(abs(change), u_model), abs(change + self.u_share / 3 * fall.seen_per_s / fall.rate_per_s)
 
 
 def _is_even(fall: Fall) -> bool:

@@ -77,7 +77,7 @@ class Transient:
     """What is known of the specimen and the rig, each as a value and its standard uncertainty."""
 
     def __init__(self, swell: tuple[float, float], seep_per_s: tuple[float, float]) -> None:
-        self._swell_before, self._seep_before = swell, seep_per_s
+        self.swell_before, self._seep_before = swell, seep_per_s
         self.swell = swell  # the rise in level for each kelvin
         self.seep_per_s = seep_per_s  # the part of the rate that passes the shut valves, and not the soil
         self.lag_cm_k = 0.0  # the part of that rise which waits for the soil itself to warm
@@ -103,10 +103,13 @@ class Transient:
         trace = Trace(rows)
         drive, lags_k = trace.drive(), history.soil_lags_k(rows)
         drops_cm = [trace.heads_cm[0] - head_cm for head_cm in trace.heads_cm]
-        late = (self._swell_before[0] / 3, self._swell_before[1])
+        late = (self.swell_before[0] / 3, self.swell_before[1])
         priors: list[tuple[float, float] | None]
-        priors = [(-self._swell_before[0], self._swell_before[1]), late, self._seep_before, None]
-        low, high = log(trace.time_s / 400), log(trace.time_s * 20)
+        priors = [(-self.swell_before[0], self.swell_before[1]), late, self._seep_before, None]
+        low, high = widest = log(trace.time_s / 400), log(trace.time_s * 20)
+        is_near = 0 < self.u_time_constant < 0.25  # a coarse grid could step over so narrow a minimum
+        if is_near:
+            low, high = log(self.time_constant_s) - 0.75, log(self.time_constant_s) + 0.75
         ages_s = [(row[T_MS] - (disturbed_ms or 0)) / 1000 for row in rows]
         speeds = () if disturbed_ms is None else (1, 4) if ages_s[0] > 0 else (0, 1, 4)
         priors = [(0, trace.heads_cm[0] / 4 if speed else 100) for speed in speeds] + priors
@@ -131,9 +134,13 @@ class Transient:
             scale = max(1, least / (len(rows) / 3)) if least > 0.7 * before else 1
             before = least
             good = [i for i in range(_GRID) if tried[i][0] < least + _PLAUSIBLE_MISFIT * scale]
-            if len(good) > 3:
+            if is_near and min(tried[0][0], tried[-1][0]) < least + _PLAUSIBLE_MISFIT / 3:
+                (low, high), before = widest, 1e30  # the last fit was misled
+            elif len(good) > 3:
                 break
-            low, high = low + (good[0] - 1) * step, low + (good[-1] + 1) * step
+            else:
+                low, high = low + (good[0] - 1) * step, low + (good[-1] + 1) * step
+            is_near = False
         self._average(tried, [exp(max(-40, (least - misfit) / scale / 2)) for misfit, _, _ in tried], scale)
 
     def _average(
@@ -154,6 +161,6 @@ class Transient:
         self.u_share = rss(u_share, self.share * min(1, rss(U_SOIL_MODEL, u_own / self.rate_per_s)))
         middle, self.u_time_constant = spread([log(seconds) for _, seconds, _ in tried])
         self.time_constant_s = exp(middle)
-        self.swell = (-spread([fit.multiples[-4] for fit in fits])[0], self._swell_before[1])
+        self.swell = (-spread([fit.multiples[-4] for fit in fits])[0], self.swell_before[1])
         self.lag_cm_k = spread([fit.multiples[-3] for fit in fits])[0]
         self.seep_per_s = (spread([fit.multiples[-2] for fit in fits])[0], self._seep_before[1])

@@ -14,7 +14,7 @@ _LEAST_HEAD_CM = 12
 _GROWTH = 0.35
 # Times are in time constants of the specimen's own fall. The check ends at the first of these whose
 # uncertainty, as a share of that fall's rate, has been reached.
-_ENOUGH = ((0.02, 0.004), (0.1, 0.04), (0.5, 1e6))
+_ENOUGH = ((0.02, 0.004), (heads.LEAK_CHECK_TIMES[0], 0.04), (heads.LEAK_CHECK_TIMES[1], 1e6))
 
 
 def _soil_per_s(seen: Analysis) -> float:
@@ -91,9 +91,9 @@ class Checking(Part):
             return level.open_outlet(cell, {})
         return level.follow(cell, "Finding the tailwater", {"use": "datum"}, heads.datum_s(seen), -1e3, 24)
 
-    def left_s(self) -> float | None:
-        """After a fall, nobody knows how long it will take to tell a leak from the specimen's uptake."""
+    def left_s(self) -> tuple[float, float] | None:
         seen = self.seen
-        if seen.collections and not seen.hold and not seen.is_kit:
-            return heads.checks_s(seen, 0)
-        return None
+        if seen.collections:
+            return None if seen.hold else heads.with_the_checks(seen, 0, 0, self.cell.plumbing.answer_s)
+        held_s = seen.hold.seconds if seen.hold else 0
+        return None if seen.plan.get("checked") else (0, _most_s(seen, held_s) - held_s)

@@ -140,7 +140,7 @@ class ConstantHead(Part):
             return max(_AUTO_S[0], min(_LONGEST_S, low_head_g / min(flows_ml_s)))
         return max(_AUTO_S[0], min(_AUTO_S[1], _AUTO_G / max(flows_ml_s)))
 
-    def left_s(self) -> float | None:
+    def left_s(self) -> tuple[float, float] | None:
         seen, settings = self.seen, self.seen.settings
         if "levels_cm" not in seen.plan:
             return None
@@ -153,4 +153,5 @@ class ConstantHead(Part):
         seconds = saturating.flush_left_s(seen) + len(stages) * (each_s + 1) + moves * move_s
         # A person takes about a minute over each beaker.
         answer_s = self.cell.plumbing.answer_s
-        return seconds * (1 + self._flow_ml_s(1) * 2 * answer_s / _BEAKER_ML) + heads.checks_s(seen, answer_s)
+        seconds *= 1 + self._flow_ml_s(1) * 2 * answer_s / _BEAKER_ML
+        return heads.with_the_checks(seen, seconds, seconds, answer_s)

@@ -170,8 +170,8 @@ class FallingHead(Part):
         stage = 1 if done and seen.plan["low_cm"] < seen.plan["high_cm"] else 0
         return self.fall(stage, "trial", "Fall %d of %d" % (done + 1, count))
 
-    def trials_s(self) -> float:
-        """The time that the trials still need, and the checks after them."""
+    def with_the_trials(self, least_s: float, most_s: float) -> tuple[float, float]:
+        """Adds the trials that are still to come, and the checks after them, to a range of times."""
         seen, stretch, done = self.seen, self.seen.stretch, len(self.falls.trials)
         so_far_s = (
             stretch.seconds if stretch and stretch.use == "trial" and seen.last.get("unfinished") else 0
@@ -182,4 +182,4 @@ class FallingHead(Part):
         )
         falls_s = sum([self.fall_s(min(i, 1)) for i in range(done, self.trial_count())])
         falls_s = max(0, falls_s - so_far_s) + refills * (self.cell.plumbing.refill_s + self.settling_s)
-        return falls_s + heads.checks_s(seen, self.cell.plumbing.answer_s)
+        return heads.with_the_checks(seen, least_s + falls_s, most_s + falls_s, self.cell.plumbing.answer_s)

@@ -1,5 +1,6 @@
 """How much head a specimen may take, and how long it needs to come to rest."""
 
+from ..analysis.assumptions import SOLUBILITY
 from ..analysis.limits import usual_gradient
 from ..analysis.log import Analysis
 from ..analysis.setup import Setup
@@ -12,6 +13,9 @@ STEP_CM = 24  # of a squeeze or a probe: one per cent of gas then moves a 4 mm s
 LEAST_STEP_CM = 2
 FILLS_THE_POOL_S = 200  # if the soil would take longer to make the tailwater overflow, a person is asked
 WEIGHED_HOLD_S = 15.5  # the leak check then also watches the scale
+LEAK_CHECK_TIMES = (0.1, 0.5)  # the usual one and the longest, in time constants of the specimen's own fall
+WORTH_A_SQUEEZE = 0.015  # the change in Sr for which the operator is called a second time
+_SQUEEZE_S, _DRAIN_S = 70, 25
 _MARGIN = 0.97  # for a level that overshoots
 _K_MARGIN = 1.2  # for a k that is only roughly known
 
@@ -55,18 +59,24 @@ def datum_s(seen: Analysis) -> float:
     return min(max(4 * seen.area_cm2 / seen.conductance, 12), 300)
 
 
-def checks_s(seen: Analysis, answer_s: float) -> float:
-    """The time that the last checks are likely to take. A leak check must outlast the specimen's uptake."""
-    falls, seconds = seen.falls, WEIGHED_HOLD_S + 3
-    if falls:
-        seconds = max(0.1 / falls.rate_per_s, min(10 * falls.time_constant_s, 0.5 / falls.rate_per_s), 10)
+def could_rise(seen: Analysis, passed_ml: float) -> float:
+    """By how much Sr may have risen since the last squeeze, once this much water has passed."""
+    return min(1 - seen.first.srs[-1], SOLUBILITY * passed_ml / seen.pores_ml) if seen.first.srs else 0
+
+
+def with_the_checks(seen: Analysis, least_s: float, most_s: float, answer_s: float) -> tuple[float, float]:
+    """Adds the last checks to a range of times. Nobody knows how soon a leak can be told from uptake."""
+    shortest_s = longest_s = WEIGHED_HOLD_S + 3
+    if seen.falls:
+        shortest_s, longest_s = [max(time / seen.falls.rate_per_s, 7) for time in LEAK_CHECK_TIMES]
+        longest_s = min(longest_s, LONGEST_TEST_S - (seen.t_ms - seen.restarted_ms) / 1000 - least_s)
     elif seen.is_kit:
-        seconds += datum_s(seen) + 2 * answer_s
-    if (
-        seen.first.srs and seen.first.srs[-1] < 0.97 and seen.passed_ml > seen.pores_ml / 2
-    ):  # a second squeeze
-        seconds += 70 + 2 * answer_s
-    return min(seconds, LONGEST_TEST_S / 3) + answer_s
+        shortest_s = longest_s = longest_s + datum_s(seen) + 2 * answer_s
+    else:
+        longest_s += _DRAIN_S
+    if could_rise(seen, 2 * seen.passed_ml) > WORTH_A_SQUEEZE:
+        longest_s += _SQUEEZE_S + 2 * answer_s
+    return least_s + min(shortest_s, longest_s) + answer_s, most_s + max(longest_s, 0) + answer_s
 
 
 def rest_s(storage_ml_cm: float, conductance: float) -> float:

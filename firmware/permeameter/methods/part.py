@@ -13,6 +13,6 @@ class Part:
         """None ends the test."""
         raise NotImplementedError
 
-    def left_s(self) -> float | None:
-        """Of the whole test. None until the soil has shown enough of itself."""
+    def left_s(self) -> tuple[float, float] | None:
+        """The least and the most time that the test is likely to need. None until the soil has shown that."""
         return None

@@ -22,6 +22,8 @@ class QuickFalls(FallingHead):
         if "high_cm" not in seen.plan:
             if self.falls.rate_per_s > _MOST_RATE_PER_S:
                 raise Fault("too_fast")
+            if not cell.plumbing.has_pump and self.falls.u_share > assumed.WIDEST:
+                return cell.plan(way="slow")  # the probe missed the storage, so the transient must show it
             is_low = (
                 cell.plumbing.has_pump
                 and self._pool_s(heads.customary_cm(seen, seen.conductance)) is not None
@@ -82,12 +84,12 @@ class QuickFalls(FallingHead):
         rest_s, seconds = heads.rest_s(allowed, seen.conductance), transient_s + max(6, 1.5 * transient_s)
         return level.release(cell, head_cm, rest_s, seconds)
 
-    def left_s(self) -> float | None:
+    def left_s(self) -> tuple[float, float] | None:
         seen, plan = self.seen, self.seen.plan
         if "by_gates" not in plan:
             return None
         if "trials" in plan:
-            return self.trials_s()
+            return self.with_the_trials(0, 0)
         before_s = max(
             saturating.flush_left_s(seen) if self._can_flush() else 0, self._pool_s(plan["high_cm"]) or 0
         )
@@ -95,4 +97,5 @@ class QuickFalls(FallingHead):
             log(max(1, (plan["high_cm"] if before_s else seen.head_cm) / 1.4 / plan["low_cm"]))
             / self.falls.rate_per_s
         )
-        return before_s + lower_s + self.fall_s(0) + self.cell.plumbing.refill_s + self.trials_s()
+        seconds = before_s + lower_s + self.fall_s(0) + self.cell.plumbing.refill_s
+        return self.with_the_trials(seconds, seconds)

@@ -11,7 +11,6 @@ from . import heads
 _LOOKS_S = (3, 384)  # at the uptake; each is twice the last
 _EXTRA_S = 1800  # that a flush may take beyond its set time
 _TELLING_RISE = 0.003  # in Sr, from one squeeze to the next
-_WORTH_ASKING = 0.015  # the change in Sr for which the operator is called a second time
 
 
 def can_tell(setup: Setup, step_cm: float) -> bool:
@@ -54,9 +53,9 @@ def squeeze_again(cell: Cell, seen: Analysis) -> "Step | None":
     """After measuring, if the water that has passed could have dissolved gas enough to matter."""
     if seen.has("after") or not seen.first.srs:
         return None
-    could_rise = min(1 - seen.first.srs[-1], assumed.SOLUBILITY * seen.passed_ml / seen.pores_ml)
+    could_rise = heads.could_rise(seen, seen.passed_ml)
     is_quick = heads.rest_s(seen.most_storage_ml_cm(), seen.conductance) < _EXTRA_S
-    if is_quick and (cell.plumbing.has_inlet_valve or could_rise > _WORTH_ASKING):
+    if is_quick and (cell.plumbing.has_inlet_valve or could_rise > heads.WORTH_A_SQUEEZE):
         return squeeze(cell, seen, "after")
     return None
 

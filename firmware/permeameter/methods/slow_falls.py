@@ -165,14 +165,17 @@ class SlowFalls(FallingHead):
         least_cm: float = self.seen.plan.get("least_cm", 0)
         return from_cm - (from_cm - least_cm) / max(2, 3 - len(self.falls.trials))
 
-    def left_s(self) -> float | None:
+    def left_s(self) -> tuple[float, float] | None:
         slow, stretch = self._slow, self.seen.stretch
         if not self.can_refill:  # then a trial may end at any time, as its share of the one filling runs out
             return None
         if slow.is_steady:
-            return self.trials_s()
+            return self.with_the_trials(0, 0)
         transient = slow.transient
         if not (slow.needs_s and stretch and transient.u_rate_per_s < slow.rate_per_s / 5):
             return None
-        settling_s = min(slow.needs_s - stretch.seconds, _SETTLED_BY_S[0] - self._elapsed_s())
-        return max(0, settling_s) + self.trials_s()
+        # A soil that is slower than it seems also settles more slowly.
+        doubt = 1 + 2 * (transient.u_time_constant + transient.u_rate_per_s / slow.rate_per_s)
+        settling_s = max(0, min(slow.needs_s - stretch.seconds, _SETTLED_BY_S[0] - self._elapsed_s()))
+        least_s, most_s = self.with_the_trials(settling_s, settling_s)
+        return least_s / doubt, min(most_s * doubt, heads.LONGEST_TEST_S - self._elapsed_s())

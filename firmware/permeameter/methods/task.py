@@ -1,5 +1,7 @@
 """One test as the loop's task: ask the method for a step, log its segment, and analyse that."""
 
+from math import sqrt
+
 from .. import VERSION
 from ..analysis.log import Analysis
 from ..control import water
@@ -17,6 +19,7 @@ from .trace import Trace
 
 _REDRAW_MS, _REDRAW_PASSES = 500, 10
 _EMPTYING_S = 20
+_WIDEST_FORECAST = 3.5  # the middle of so wide a range is within a factor of two of both its ends
 
 
 def start_record(station: Station, specimen: Specimen, settings: Settings) -> SoilTest:
@@ -49,7 +52,7 @@ class Task:
         self._trace = Trace(station.rig, station.journal, station.rig.now_ms - seen.t_ms) if number else None
         self.stored_readings = len(seen.readings)
         self._stored_plan = (None, None)
-        self._due_ms: int | None = None
+        self._due_ms = [0, 0]  # the soonest and the latest that it is likely to end
         self._taking: Iterator[None] = iter(())
         self._draw_ms, self._drawn = 0, ""
         self._k20: tuple[float | None, float | None] = (None, None)
@@ -94,13 +97,15 @@ class Task:
             step = part.next_step()
             if step is None:
                 return False
-            left_s = part.left_s()
-            self._due_ms = None if left_s is None else self.cell.t_ms + int(left_s) * 1000
+            self._expect(part.left_s() or (0, 0))
             yield from self._log((yield from step))
             if self.seen.fault:
                 raise Fault(self.seen.fault)
             yield
         return True
+
+    def _expect(self, left_s: tuple[float, float]) -> None:
+        self._due_ms = [self.cell.t_ms + int(seconds) * 1000 for seconds in left_s]
 
     def _log(self, segment: Json) -> Steps[None]:
         seen, journal = self.seen, self._station.journal
@@ -158,7 +163,8 @@ class Task:
             for _ in steps:
                 self.draw()
                 if self._trace:  # an end that is still unknown after three hours is days away
-                    self._trace.step(self._due_ms or 8 * self.cell.t_ms, bool(self.seen.has("zero")))
+                    t_ms, latest_ms = self.cell.t_ms, self._due_ms[1]
+                    self._trace.step(latest_ms if latest_ms > t_ms else 8 * t_ms, bool(self.seen.has("zero")))
                 yield
         finally:
             steps.close()
@@ -166,8 +172,9 @@ class Task:
     def progress(self) -> Status:
         cell, seen, rig, t_ms = self.cell, self.seen, self.cell.rig, self.cell.t_ms
         is_flowing = seen.conductance and cell.plumbing.is_outlet_open
-        is_known = self._due_ms is not None and self._due_ms > t_ms and not self._station.panel.prompt
-        left_ms = (self._due_ms or 0) - t_ms if is_known else None
+        least_s, most_s = (self._due_ms[0] - t_ms) // 1000, (self._due_ms[1] - t_ms) // 1000
+        is_known = 0 < most_s <= _WIDEST_FORECAST * least_s and not self._station.panel.prompt
+        left_s = int(sqrt(least_s) * sqrt(most_s)) if is_known else None
         return {
             "state": "running",
             "stage": cell.stage,
@@ -182,8 +189,9 @@ class Task:
             "temp_c": rig.probe.temp_c,
             "k20_cm_s": self._k20[0],
             "u95_cm_s": self._k20[1],
-            "progress": None if left_ms is None else t_ms / (t_ms + left_ms),
-            "left_s": None if left_ms is None else left_ms // 1000,
+            "progress": None if left_s is None else t_ms / (t_ms + 1000 * left_s + 1),
+            "left_s": left_s,
+            "most_left_s": most_s if most_s > 0 else None,
             "elapsed_s": t_ms // 1000,
         }
 
@@ -198,7 +206,8 @@ class Task:
     def tidy(self) -> Steps[None]:
         cell = self.cell
         if self._must_tidy:
-            cell.stage, cell.phase, self._due_ms = "emptying", "", cell.t_ms + 1000 * _EMPTYING_S
+            cell.stage, cell.phase = "emptying", ""
+            self._expect((_EMPTYING_S, _EMPTYING_S))
             try:
                 yield from cell.rig.work(alongside(self.draw, cell.plumbing.empty()), "head")
             except Fault:

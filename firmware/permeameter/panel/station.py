@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from ..control.flexwall import Bench
     from ..control.plumbing import Plumbing
 
-_UNKNOWN = "stage phase test method flow_ml_s sr k20_cm_s u95_cm_s progress left_s elapsed_s fault"
+_UNKNOWN = "stage phase test method flow_ml_s sr k20_cm_s u95_cm_s"
+_UNKNOWN += " progress left_s most_left_s elapsed_s fault"
 
 
 class Station:

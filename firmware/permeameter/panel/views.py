@@ -25,7 +25,7 @@ def _k_row(label: str, k_cm_s: float | None, u95_cm_s: float | None, units: str)
 
 def running(status: Status, units: str) -> list[str]:
     flow_ml_s, left_s, sr = status["flow_ml_s"], status["left_s"], status["sr"]
-    done = int(COLUMNS * (status["progress"] or 0))
+    done, most_s = int(COLUMNS * (status["progress"] or 0)), status.get("most_left_s")
     return [
         spread((status["stage"] or "").upper(), _METHODS.get(status["method"], "")),
         status["phase"] or "",
@@ -33,7 +33,9 @@ def running(status: Status, units: str) -> list[str]:
         spread("Flow", "-" if flow_ml_s is None else ("%.3g ml/s" % flow_ml_s).replace("e-0", "e-")),
         _amount("Water" if sr is None else "Sr min %d %%" % (100 * sr), status["temp_c"], "%.1f °C"),
         _k_row("k20", status["k20_cm_s"], status["u95_cm_s"], units),
-        "█" * done + "·" * (COLUMNS - done),
+        "Likely under " + duration(most_s)
+        if most_s and left_s is None
+        else "█" * done + "·" * (COLUMNS - done),
         "Time left: not known" if left_s is None else "About %s left" % duration(left_s),
     ]
 

@@ -3,7 +3,7 @@
 Its storage is S = m_v x unit weight of water x volume, in ml for each cm of head. Trapped gas adds to it.
 """
 
-from math import pi, sqrt
+from math import exp, pi, sqrt
 
 from ..hints import Specimen
 from . import specimen as cell
@@ -19,6 +19,18 @@ def storage_ml_cm(specimen: Specimen, mv_per_mpa: float) -> float:
 def early_uptake_ml_cm(storage: float, conductance: float, seconds: float) -> float:
     """The most of its storage that a specimen can take up in this time after a step, with the outlet shut."""
     return min(storage, 2 * sqrt(storage * conductance * seconds / pi))
+
+
+def completed_ml_cm(taken_ml_cm: float, conductance: float, seconds: float) -> float:
+    """The storage whose uptake after this time is the one seen, by Terzaghi's degree of consolidation."""
+    if taken_ml_cm <= 0 or conductance <= 0:
+        return max(taken_ml_cm, 0)
+    storage = pi * taken_ml_cm**2 / (4 * conductance * seconds)  # right while under half has been taken
+    if storage < 2 * taken_ml_cm:
+        storage = taken_ml_cm
+        for _ in range(6):
+            storage = taken_ml_cm / (1 - 0.81 * exp(max(-30, -2.467 * conductance * seconds / storage)))
+    return storage
 
 
 def time_constant_s(storage: float, conductance: float) -> float:

@@ -9,6 +9,7 @@ from .cell import Cell
 _ASKS = 3
 _ARRIVES_G = 2
 _DRY_CM = 1  # the level over an overflow wanders by a millimetre or two
+_SAGS_CM_ML = 0.001  # for each ml that passes. A funnel with no supply sinks ten times as fast
 
 
 def locate(cell: Cell) -> Steps[Json]:
@@ -113,6 +114,8 @@ def collect(
         cell.begin_rows()
         weighed = weighing.Weighing(rig, lambda: cell.t_ms, rows)
         is_whole = yield from weighed.run(flow_g_s, seconds, enough_g)
+        if cell.running_cm > rig.head.smoothed_cm:  # as k rises, the feed loses more of the head
+            cell.running_cm = max(rig.head.smoothed_cm, cell.running_cm - _SAGS_CM_ML * flow_g_s * seconds)
         cell.phase = "Working out k" if asked["use"] == "trial" else cell.phase
         found: Json = {"rows": weighed.blocks.rows()}
         if not is_whole or weighed.was_knocked:
