@@ -126,6 +126,13 @@ def fidget(seed, stop_share):
     return script
 
 
+def _told_s(row, words):
+    if not row.startswith(words):
+        return None
+    number, unit = row.removeprefix(words).split()[:2]
+    return float(number) * {"s": 1, "min": 60, "h": 3600}[unit]
+
+
 class TimeLeft:
     """A script that notes the time left on the display, all through a test."""
 
@@ -137,19 +144,24 @@ class TimeLeft:
             yield 0.5
         began_s = twin.now_s
         while not twin.screen()[0].startswith(("EMPTYING", "TEST")):
-            words, wait_s = twin.screen()[7].split(), max(1, (twin.now_s - began_s) / 300)
-            is_told = words[:1] == ["About"]
-            left_s = float(words[1]) * {"s": 1, "min": 60, "h": 3600}[words[2]] if is_told else None
-            self.looks.append((twin.now_s, wait_s, left_s))
+            rows, wait_s = twin.screen(), max(1, (twin.now_s - began_s) / 300)
+            self.looks.append(
+                (twin.now_s, wait_s, _told_s(rows[7], "About"), _told_s(rows[6], "Likely under"))
+            )
             yield wait_s
             self._ended_s = twin.now_s
 
     def shares(self):
-        """Of the test's length: a time left that was out by over a factor of two, and none at all."""
-        whole_s = sum(wait_s for _, wait_s, _ in self.looks)
-        wrong_s = sum(
-            wait_s
-            for at_s, wait_s, left_s in self.looks
-            if left_s is not None and not 0.5 <= left_s / max(self._ended_s - at_s, 1) <= 2
-        )
-        return wrong_s / whole_s, sum(wait_s for _, wait_s, left_s in self.looks if left_s is None) / whole_s
+        """Of the test's length: a forecast that was out by over twice, a limit alone, and no forecast at all."""
+        whole_s, wrong_s, limit_s, none_s = 0, 0, 0, 0
+        for at_s, wait_s, left_s, most_s in self.looks:
+            true_s = max(self._ended_s - at_s, 1)
+            whole_s += wait_s
+            if left_s is not None:
+                wrong_s += wait_s * (not 0.5 <= left_s / true_s <= 2)
+            elif most_s is not None:
+                limit_s += wait_s
+                wrong_s += wait_s * (true_s > 2 * most_s)
+            else:
+                none_s += wait_s
+        return wrong_s / whole_s, limit_s / whole_s, none_s / whole_s

@@ -73,7 +73,7 @@ def one(seed):
     plan, mistake, tool, is_usual = draw(seed)
     outcome, time_left = run(seed)
     result, spec, true_sr = outcome.result, plan.spec, outcome.result["truth"]["sr"]
-    wrong, unknown = time_left.shares() if time_left.looks else (0, 1)
+    wrong, limit, none = time_left.shares() if time_left.looks else (0, 0, 1)
     case = f"{spec.rig}, {spec.diameter_cm} cm, bore {spec.standpipe_cm}, m_v {spec.true_mv_per_mpa:.2f}"
     return figures(plan, outcome) | {
         "case": f"{case}, Sr {spec.sr:.2f} {mistake} {tool}",
@@ -84,7 +84,8 @@ def one(seed):
         "bound_held": None if result["sr_at_least"] is None else result["sr_at_least"] <= true_sr,
         "spilled": result["truth"]["spilled_ml"] > (3 if spec.is_kit else 0),  # a lifted beaker misses drips
         "time_wrong": wrong,
-        "time_unknown": unknown,
+        "time_limit": limit,
+        "time_none": none,
     }
 
 
@@ -115,8 +116,9 @@ def summarise(runs):
         "none",
         not untrue,
     )
-    unknown = percentile([run["time_unknown"] for run in runs], 0.5)
-    report("  the share of a test for which it is not known", f"median {100 * unknown:.0f} %", "", None)
+    for name, key in (("only a likely limit", "time_limit"), ("no forecast", "time_none")):
+        mean = sum(run[key] for run in runs) / len(runs)
+        report(f"  the share of a test with {name}", f"mean {100 * mean:.0f} %", "", None)
     list_runs(wrong + blamed + spilled + untrue)
 
 

@@ -162,7 +162,7 @@ FLAGS = {
     ],
     "turbulent": [
         *in_every_soil("turbulent"),
-        rig(SAND, "turbulent", entries={"max_gradient": 0.5}),
+        rig(SAND, "turbulent", entries={"max_gradient": 0.5}, **SLOW),
         collections("Forchheimer flow", lambda _, gradient: 0.02 / (1 + 0.05 * gradient)),
         falls("each fall speeds up", {"halves": 1.08}),
     ],

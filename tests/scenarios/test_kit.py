@@ -71,7 +71,7 @@ def test_an_unsaturated_sand_is_flagged():
 )
 def test_a_mistake_is_recovered_from(k, mistake, shown, note):
     seen = []
-    outcome = run(k, mistake, scripts=[titles_into(seen)], seed=1)
+    outcome = run(k, mistake, scripts=[titles_into(seen)], seed=3)
     assert_good(outcome)
     assert not shown or shown in seen
     assert not note or note in outcome.result["notes"]

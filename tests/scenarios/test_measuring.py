@@ -121,8 +121,9 @@ def test_an_uncalibrated_rig_says_so():
 
 
 def test_a_soak_takes_its_time_before_measuring():
-    result = good(rigs.plan(1e-4, entries={"saturation": "soak", "soak_min": 30})).result
-    assert 1800 < result["total_s"] - result["measuring_s"] < 2700
+    plans = [rigs.plan(1e-3, entries={"saturation": "soak", "soak_min": minutes}) for minutes in (10, 40)]
+    short_s, long_s = [(result := good(plan).result)["total_s"] - result["measuring_s"] for plan in plans]
+    assert short_s > 600 and long_s - short_s == pytest.approx(1800, abs=60)
 
 
 @pytest.mark.parametrize(

@@ -75,8 +75,8 @@ def test_an_earlier_result_is_shown_in_the_chosen_units_and_reference():
 def test_the_time_left_is_within_a_factor_of_two_or_is_not_given(k, rig):
     time_left = rigs.TimeLeft()
     rigs.run(rigs.plan(k, rig=rig), time_left)
-    wrong, unknown = time_left.shares()
-    assert wrong < 0.1 and unknown < 0.7
+    wrong, _, none = time_left.shares()
+    assert wrong < 0.1 and none < 0.6
 
 
 def test_every_message_and_label_fits_and_can_be_drawn():

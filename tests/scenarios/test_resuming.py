@@ -46,8 +46,13 @@ def test_it_gives_up_after_three_restarts_in_one_step():
 
 
 def test_a_constant_head_goes_on_from_a_new_zero_and_keeps_its_readings():
-    plan = rigs.plan(2e-2, entries={"saturation": "soak", "soak_min": 26})
-    outcome = rigs.run(plan, cuts("power_cut", 1950))
+    plan = rigs.plan(2e-2, entries={"saturation": "soak", "soak_min": 30})
+
+    def cut(twin):
+        yield from rigs.until_shown(twin, "Collecting 5")
+        twin.start_fault("power_cut")
+
+    outcome = rigs.run(plan, cut)
     assert outcome.result["status"] == "ok" and not outcome.broken_rules()
     assert "collect" in steps(outcome)[steps(outcome).index("restart") - 3 :][:3]
     assert steps(outcome).count("zero") == 2 and len(outcome.result["determinations"]) == 9

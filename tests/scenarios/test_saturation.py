@@ -21,9 +21,11 @@ def test_an_unsaturated_sand_is_flagged_and_its_k_left_as_measured(k, spec, entr
     outcome = rigs.run(rigs.plan(k, sr=0.84, seed=31, entries=QUICK | {"packing": "dense"} | entries, **spec))
     result, truth = outcome.result, outcome.result["truth"]
     assert result["status"] == "flagged" and "unsaturated" in result["flags"]
-    assert abs(result["sr"] - truth["sr"]) < result["u95_sr"]
     assert result["porosity_assumed"] == ("dry_mass_g" in entries)
-    assert result["u95_sr"] < (0.09 if result["porosity_assumed"] else 0.05)
+    if result["porosity_assumed"]:  # the pores' volume is then too vague for more than a bound
+        assert 0 < truth["sr"] - result["sr_at_least"] < 0.12
+    else:
+        assert abs(result["sr"] - truth["sr"]) < result["u95_sr"] < 0.05
     assert truth["k20_cm_s"] < 0.6 * k and abs(outcome.error) < 0.04
 
 

@@ -45,7 +45,7 @@ U_POWER_UP_CM = 0.5  # the same, from one power-up to the next; judged
 U_R_T = 0.001  # the table's own rounding
 U_WEATHER = 0.015  # of the barometer; recalled
 U_BAROMETER_CM, BAROMETER_S = 1.2, 10_800  # of water: how far it moves in this time or more; recalled
-SCALE_WANDER_G = 0.4  # in ten minutes, as a real resting HX711 showed; 0.2 to 1
+SCALE_WANDER_G = (0.4, 0.8)  # in ten minutes: as a real resting HX711 showed, and twice that as water runs in
 SCALE_WARMING_G_S = 0.007  # the drift that warming up can give; judged, 0.003 to 0.01
 U_SCALE_DRIFT_G_S = 0.0015  # the room's temperature on the load cell, which does not average out; judged
 
@@ -71,6 +71,7 @@ SEEP_ML_S_CM = (0, 4.9e-8)  # through shut valves: bring-up lets a 4 mm standpip
 LINES_ML_CM = (0.0004, 0.0028)  # 20 cm of silicone tube swells by Lame's formula, and trapped air shrinks
 U_WEIGHED_LINES_ML_CM = 0.0003  # weighing the standpipe takes that in, but the air differs from day to day
 BLANK_ML_CM = (0, 0.0012)  # an empty cell that is not calibrated: up to 15 cm of the same tube
+DIP_CM = (0, 32)  # of the standpipe below the manifold, unless that part is of wider hose
 HEADWATER_CM = 5  # of water in the cell above the soil; 3 to 8
 U_FILM, U_FRICTION, U_INERTIA = 0.2, 0.1, 0.3  # of each correction; judged
 U_SQUEEZE = 0.015  # of what it took up: the lines' give, and a cell that was not quite at rest; judged

@@ -18,9 +18,9 @@ _STEADY = 0.005  # air or erosion changes the flow by less than this from one gl
 _MOST_GLANCES = 8
 
 
-def wander_g(seconds: float) -> float:
+def wander_g(seconds: float, is_running: bool) -> float:
     """How far the scale's zero strays by itself."""
-    return assumed.SCALE_WANDER_G * sqrt(seconds / 600)
+    return assumed.SCALE_WANDER_G[is_running] * sqrt(seconds / 600)
 
 
 class Collections:
@@ -119,7 +119,7 @@ class Collections:
 
     def _complete(self, reading: Reading, rows: list[SeriesRow]) -> None:
         volume_ml, time_s = reading["volume_ml"], reading["time_s"]
-        u_fit = rss(reading["u_fit"] or 0, wander_g(time_s) / volume_ml)
+        u_fit = rss(reading["u_fit"] or 0, wander_g(time_s, True) / volume_ml)
         if len(rows[0]) > 4:
             taps_cm = [mean([row[i] / 1e4 for row in rows]) for i in range(4, len(rows[0]))]
             reading["taps_cm"] = [round(cm, 4) for cm in taps_cm]
@@ -138,7 +138,7 @@ class Collections:
             [row[T_MS] - rows[0][T_MS] for row in rows], [row[MASS_MG] - rows[0][MASS_MG] for row in rows]
         )
         drifts = self._drifts
-        drifts.append((line.slope, rss(line.u_slope, wander_g(seconds) / seconds)))
+        drifts.append((line.slope, rss(line.u_slope, wander_g(seconds, False) / seconds)))
         top_ml_s = self.flow_ml_s(max(self.levels_cm.values()))  # a share of it may still be trickling in
         clear_g_s = max(assumed.SCALE_WARMING_G_S, assumed.MOST_DRIFT * top_ml_s)
         mean_g_s, u_mean_g_s = mean([g_s for g_s, _ in drifts]), rss(*[u for _, u in drifts]) / len(drifts)

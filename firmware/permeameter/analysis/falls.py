@@ -123,7 +123,10 @@ class Falls:
         trace = Trace([opened] + [row for row in rows if row[0] > opened[0]])
         first = min(first, len(trace.rows) - MIN_ROWS)
         levels_cm = [
-            cm + friction_cm(seen.area_cm2, cm, self.rate_per_s * cm, trace.temp_c)
+            cm
+            + friction_cm(
+                seen.area_cm2, cm + assumed.middle(assumed.DIP_CM), self.rate_per_s * cm, trace.temp_c
+            )
             for cm in trace.heads_cm[first:]
         ]
         line = Line(trace.drive()[first:], [rest_cm - cm for cm in levels_cm])

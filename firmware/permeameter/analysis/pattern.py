@@ -56,8 +56,9 @@ class Pattern:
             return 0, 1
         slope = sum(dt * dy / sigma**2 for dt, dy, sigma in points) / spread
         span, spare = max(self.times) - min(self.times), len(points) - len(self.groups) - 1
-        if self._limits.knows_its_noise:
-            return slope * span, span / sqrt(spread)
+        if self._limits.knows_its_noise:  # a slope from a few seconds cannot mean more than was seen in all
+            seen = max(self.logs) - min(self.logs)
+            return max(-seen, min(seen, slope * span)), span / sqrt(spread)
         if spare < 1:
             return 0, 1
         misfit = sum(((dy - slope * dt) / sigma) ** 2 for dt, dy, sigma in points)

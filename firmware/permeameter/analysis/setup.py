@@ -53,9 +53,11 @@ def motion_factor(
     """
     speed_cm_s, times = rate_per_s * head_cm, 1 if is_seen else 2
     film = film_share(speed_cm_s, temp_c)
-    friction = times * friction_cm(area_cm2, head_cm, speed_cm_s, temp_c) / head_cm
-    inertia = inertia_share(times * head_cm, rate_per_s)
-    u_factor = rss(assumed.U_FILM * film, assumed.U_FRICTION * friction, assumed.U_INERTIA * inertia)
+    wet_cm = times * head_cm + assumed.middle(assumed.DIP_CM)
+    friction = friction_cm(area_cm2, wet_cm, speed_cm_s, temp_c) / head_cm
+    inertia = inertia_share(wet_cm, rate_per_s)
+    u_dip = assumed.doubt(assumed.DIP_CM) / wet_cm * (friction - inertia)
+    u_factor = rss(assumed.U_FILM * film, assumed.U_FRICTION * friction, assumed.U_INERTIA * inertia, u_dip)
     return (1 - film) * (1 + friction) / (1 + inertia), u_factor
 
 

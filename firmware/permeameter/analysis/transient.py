@@ -93,7 +93,8 @@ class Transient:
         shares: Sequence[float],
         disturbed_ms: "int | None" = None,
     ) -> Steps[None]:
-        """`rows` follow one step in head, each good to `sigma_cm`. `shares` is the plausible range.
+        """`rows` follow one step in head, each good to `sigma_cm`. `shares` is the plausible range, and
+        the relative doubt in its ends.
 
         For a given time constant the fit is linear. So this tries a grid of them, narrows the grid to those
         that fit, and averages over it. A transient too quick or too slow to show thus gets a wide interval.
@@ -127,7 +128,7 @@ class Transient:
                 fit = Regression(columns + [trace.warming_k, lags_k, drive, soil], priors, drops_cm, sigma_cm)
                 share = max(pi * pi * seconds * fit.multiples[-1], 1e-9)
                 beyond = max(0, log(shares[0] / share), log(share / shares[1]))
-                tried.append((fit.misfit + 10 * beyond * beyond, seconds, fit))
+                tried.append((fit.misfit + (beyond / shares[2]) ** 2, seconds, fit))
                 yield
             least = min(misfit for misfit, _, _ in tried)
             # A misfit that no finer grid will cure shows more noise than was allowed for.

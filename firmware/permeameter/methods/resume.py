@@ -53,7 +53,10 @@ def go_on(station: Station, number: int, fault: str, detail: str) -> Steps[None]
                     return (yield from carry_on(station, seen, number))
                 from .ending import close
 
-                return close(station, number, seen, stored, detail)
+                try:
+                    return close(station, number, seen, stored, detail)
+                except Exception:  # else a result that cannot be worked out would crash every boot
+                    pass
     from .ending import close_without_its_log
 
     close_without_its_log(station, number, fault, detail)

@@ -86,7 +86,7 @@ class Supply:
         if self.most_cm() < least_cm + 0.3 and now.flow_ml_s(least_cm) < 0.9 * MOST_FLOW_ML_S:
             raise Fault("head_limit")
         # If the flow grows, so does the feed's loss, and the level that is held rises by as much.
-        spare_cm = min(now.feed_c * now.flow_ml_s(floor_cm + MOST_DEPTH_CM) ** 2, MOST_DEPTH_CM / 4)
+        spare_cm = min(_MOST_FEED_C * now.flow_ml_s(floor_cm + MOST_DEPTH_CM) ** 2, MOST_DEPTH_CM / 4)
         top_cm = min(self.most_cm(), floor_cm + MOST_DEPTH_CM - spare_cm)
         if not seen.settings["top_head_cm"]:
             usual_cm = max(_LEAST_TOP_CM, heads.customary_cm(seen, now.conductance))
