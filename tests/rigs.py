@@ -152,7 +152,7 @@ class TimeLeft:
             self._ended_s = twin.now_s
 
     def shares(self):
-        """Of the test's length: a forecast that was out by over twice, a limit alone, and no forecast at all."""
+        """Of the test's length: a forecast that was out by over twice, a limit alone, and no forecast."""
         whole_s, wrong_s, limit_s, none_s = 0, 0, 0, 0
         for at_s, wait_s, left_s, most_s in self.looks:
             true_s = max(self._ended_s - at_s, 1)

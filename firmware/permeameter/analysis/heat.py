@@ -23,6 +23,10 @@ class SoilHeat:
         """By how much the specimen is cooler than the probe."""
         return mean(self._behind_k)
 
+    def skip_a_gap(self) -> None:
+        """If the room has changed much meanwhile, the gap was long, and the specimen has followed it."""
+        self._probe_c = None
+
     def step(self, seconds: float, probe_c: float, passed_ml: float) -> None:
         warmed_k = 0 if self._probe_c is None else probe_c - self._probe_c
         self._probe_c, above_k = probe_c, 0.0

@@ -119,6 +119,7 @@ class Analysis(Setup):
     def _take_restart(self) -> None:
         """Nobody knows for how long the board was off. The rig's valves shut meanwhile; cocks did not."""
         self.note("resumed")
+        self._heat.skip_a_gap()
         self.restarted_ms, self.stretch, self.partial, self.last = self.t_ms, None, None, {}
         self.is_open = self.is_open and self.is_kit
         self.first.is_squeezing = False

@@ -107,6 +107,8 @@ def _report(
         conductance = mean([row["flow_ml_s"] / row["net_head_cm"] for row in used])
         per_rate = apparatus["standpipe_area_cm2"] / conductance
         terms["corrections"] = rss(terms["corrections"], checks["u_seep_per_s"] * per_rate)
+    if judged.u_laminar and not judged.flags:
+        terms["corrections"] = rss(terms.get("corrections", 0), judged.u_laminar)
     if checks.get("u_zero_cm", 0) > assumed.U_WEIR_CM:  # it was read by eye, or before a restart
         per_cm = mean([1 / row["net_head_cm"] for row in used])
         terms["calibration"] = rss(terms["calibration"], checks["u_zero_cm"] * per_cm)

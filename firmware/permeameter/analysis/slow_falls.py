@@ -36,7 +36,6 @@ class SlowFalls(Falls):
         self._shares = [
             least / self.area_cm2,
             max(2 * least, most_ml_cm(seen.specimen, 0) / 3) / self.area_cm2,
-            0.3,
         ]
         self.u_fade_per_s = 0.0  # of the first rough rate
         self.filled_cm = 0.0  # as the last fill was asked for
@@ -55,6 +54,7 @@ class SlowFalls(Falls):
         if not self.seen.has("step"):
             return False
         self._disturb()
+        self._history.has_a_gap = True
         return True
 
     def _disturb(self) -> None:
@@ -72,7 +72,7 @@ class SlowFalls(Falls):
         yield
         if segment["step"] == "fill" or segment.get("topped_up"):
             if self.u_share < self.share / 3 and (self.is_steady or self._earlier):
-                self._shares = [self.share, self.share, self.u_share / self.share]
+                self._shares, self.transient.u_shares = [self.share] * 2, self.u_share / self.share
             self._begin_settling()  # earlier and later rows no longer follow one step in head
             self._earlier = []
             self.filled_cm = segment.get("level_cm", self.filled_cm)

@@ -39,9 +39,13 @@ class History:
 
     def __init__(self, first: SeriesRow) -> None:
         self._knots = [[first[T_MS], 0, 0, first[TEMP_MC]], first]
+        self.has_a_gap = False  # in which the specimen has followed any change in the room
 
     def add(self, rows: Sequence[SeriesRow]) -> None:
         rows = [row for row in rows if row[T_MS] > self._knots[-1][T_MS]]
+        if rows and self.has_a_gap:
+            warmed_mc, self.has_a_gap = rows[0][TEMP_MC] - self._knots[-1][TEMP_MC], False
+            self._knots = [knot[:TEMP_MC] + [knot[TEMP_MC] + warmed_mc] for knot in self._knots]
         step = len(rows) // _KNOTS_A_STRETCH + 1
         self._knots += [row for i, row in enumerate(rows) if i < 2 or (len(rows) - 1 - i) % step == 0]
         if len(self._knots) > _MOST_KNOTS:  # drop those that a line through their neighbours best replaces
@@ -83,6 +87,7 @@ class Transient:
         self.lag_cm_k = 0.0  # the part of that rise which waits for the soil itself to warm
         self.rate_per_s = self.u_rate_per_s = 0.0
         self.share = self.u_share = 0.0
+        self.u_shares = 0.3  # the relative doubt in the ends of the plausible range
         self.time_constant_s = self.u_time_constant = 0.0  # the second is relative
 
     def fit(
@@ -93,8 +98,7 @@ class Transient:
         shares: Sequence[float],
         disturbed_ms: "int | None" = None,
     ) -> Steps[None]:
-        """`rows` follow one step in head, each good to `sigma_cm`. `shares` is the plausible range, and
-        the relative doubt in its ends.
+        """`rows` follow one step in head, each good to `sigma_cm`. `shares` is the plausible range.
 
         For a given time constant the fit is linear. So this tries a grid of them, narrows the grid to those
         that fit, and averages over it. A transient too quick or too slow to show thus gets a wide interval.
@@ -128,7 +132,7 @@ class Transient:
                 fit = Regression(columns + [trace.warming_k, lags_k, drive, soil], priors, drops_cm, sigma_cm)
                 share = max(pi * pi * seconds * fit.multiples[-1], 1e-9)
                 beyond = max(0, log(shares[0] / share), log(share / shares[1]))
-                tried.append((fit.misfit + (beyond / shares[2]) ** 2, seconds, fit))
+                tried.append((fit.misfit + (beyond / self.u_shares) ** 2, seconds, fit))
                 yield
             least = min(misfit for misfit, _, _ in tried)
             # A misfit that no finer grid will cure shows more noise than was allowed for.

@@ -76,6 +76,7 @@ class Verdict:
         self.pattern, self.checks, self._apparatus = pattern, checks, apparatus
         self._limits = limits_for(apparatus)
         self.found: list[str] = []
+        self.u_laminar = 0.0  # how far below its laminar value k may be, by a bend too slight to name
         self._look_at_the_rig(pattern.rows)
         self._look_at_time()
         self._look_at_gradient()
@@ -158,7 +159,12 @@ class Verdict:
         limit = limits.bend
         if change < 0 and limits.checks_its_datum:  # close gradients need a tighter limit
             limit = min(limit, assumed.MOST_SHORTFALL * max(1 - low["gradient"] / high["gradient"], 0.3))
-        if abs(change) > max(limit, assumed.SURE * rss(u_change, u_loss, u_zero, u_drift)):
+        u_change = rss(u_change, u_loss, u_zero, u_drift)
+        if limits.knows_its_noise and low is not high and pattern.ks[0] > assumed.CLAY_CM_S:
+            lever = (high["gradient"] + low["gradient"]) / 2 / max(high["gradient"] - low["gradient"], 0.1)
+            self.u_laminar = max(0, -change - u_change) * lever
+        is_likely = -change > 2 * u_change and self.u_laminar > assumed.MOST_SHORTFALL
+        if is_likely or abs(change) > max(limit, assumed.SURE * u_change):
             heads_fell = max(pattern.groups[-1]) < min(pattern.groups[0])  # each was lower than the last
             rose = "fell_as_heads_fell" if heads_fell else "rose_with_gradient"
             self.find("fell_with_gradient" if change < 0 else rose, True)

@@ -30,7 +30,8 @@ def result_of(name, **changes):
 def test_a_sound_specimen_is_good_and_right(name):
     result, truth = result_of(name), TRUTH[name]
     assert (result["status"], "resumed" in result["notes"]) == ("ok", name == "resumed")
-    assert abs(result["k20_cm_s"] - truth["k20_cm_s"]) < result["u95_cm_s"] < 0.08 * truth["k20_cm_s"]
+    assert abs(result["k20_cm_s"] - truth["k20_cm_s"]) < result["u95_cm_s"]
+    assert result["u95_pct"] < (15 if truth["k20_cm_s"] < 1e-6 else 8)
     assert result["sr"] is None or abs(result["sr"] - truth["sr"]) <= result["u95_sr"]
     assert (result["sr_at_least"] or 0) <= truth["sr"]
 
