@@ -35,13 +35,13 @@ class SlowFalls(Falls):
         least = max(typical_ml_cm(seen.specimen, 1)[0], 0.75 * seen.squeezed_ml_cm)  # gas stiffens with head
         self._shares = [
             least / self.area_cm2,
-            max(2 * least, most_ml_cm(seen.specimen, 0) / 3) / self.area_cm2,
+            max(2 * least, most_ml_cm(seen.specimen, 0)) / self.area_cm2,
         ]
         self.u_fade_per_s = 0.0  # of the first rough rate
         self.filled_cm = 0.0  # as the last fill was asked for
         self.is_steady = self.is_standing = False
         self._earlier: list[SeriesRow] = []  # those that followed the last step, up to a disturbance
-        self._disturbed_ms: int | None = None
+        self._disturbed: tuple[int, float, float] | None = None
         self._begin_settling()
 
     def _begin_settling(self) -> None:
@@ -60,7 +60,8 @@ class SlowFalls(Falls):
     def _disturb(self) -> None:
         self._earlier = self._earlier or self._fitted[:: len(self._fitted) // _EARLIER_ROWS + 1]
         self.seen.partial = None
-        self._disturbed_ms, self.is_steady, self.steady = self.seen.t_ms, False, None
+        self._disturbed, self._left_cm = (self.seen.t_ms, self.seen.head_cm, _TELLING_CM), self.seen.head_cm
+        self.is_steady, self.steady = False, None
         self._begin_settling()
 
     @property
@@ -68,6 +69,10 @@ class SlowFalls(Falls):
         return time_constant_s(self.share, max(self.rate_per_s - self.seep_per_s[0], self.rate_per_s / 4))
 
     def take(self, use: str, segment: Json, rows: list[SeriesRow], stretch: Stretch) -> Steps[None]:
+        if self._history.has_a_gap and self._disturbed:
+            # The kit's cocks stayed open, so its specimen can have changed only as far as the level did.
+            unseen_cm = abs(self._left_cm - self.seen.head_cm) + _TELLING_CM
+            self._disturbed = self._disturbed[0], unseen_cm if self.seen.is_kit else self._left_cm, unseen_cm
         self._history.add(rows)
         yield
         if segment["step"] == "fill" or segment.get("topped_up"):
@@ -110,7 +115,7 @@ class SlowFalls(Falls):
     def _settle(self, segment: Json, stretch: Stretch) -> Steps[None]:
         transient, seconds, is_last = self.transient, stretch.seconds, not segment.get("unfinished")
         from_ms = max(_RINGING_MS, 1000 * max(seconds / 80, min(seconds, transient.time_constant_s) / 12))
-        if self._disturbed_ms is not None:
+        if self._disturbed is not None:
             from_ms = max(from_ms, 1000 * min(seconds, transient.time_constant_s) / 4)
         rows = [row for row in stretch.rows if row[T_MS] - stretch.began_ms >= from_ms]
         if len(rows) < 1.5 * MIN_ROWS:
@@ -124,13 +129,13 @@ class SlowFalls(Falls):
         if not is_last and not (is_due and late and late[0][HEAD_UM] - late[-1][HEAD_UM] > 1e4 * _TELLING_CM):
             return
         yield from self._refit(rows)
-        count = _STEADY_TIME_CONSTANTS[self._disturbed_ms is not None]
+        count = _STEADY_TIME_CONSTANTS[self._disturbed is not None]
         needs_s = count * transient.time_constant_s * exp(transient.u_time_constant)
         self.needs_s, self._fitted_s = max(needs_s, assumed.STEADY_DROP / self.rate_per_s), seconds
         if seconds < self.needs_s and not is_last:
             return
         steady, self._extra_looks = self.fit(rows[-max(MIN_ROWS, len(late)) :]), self._extra_looks + 1
-        is_known = self._disturbed_ms is None
+        is_known = self._disturbed is None
         if not (is_last or self._extra_looks > _MOST_EXTRA_LOOKS or not is_known or _is_even(steady)):
             self.needs_s = _REFIT_GROWTH * seconds
             return
@@ -146,13 +151,12 @@ class SlowFalls(Falls):
     def _refit(self, rows: list[SeriesRow]) -> Steps[None]:
         seen, transient, self._fitted = self.seen, self.transient, rows
         # Neighbouring rows wander together, so each tells less than it would alone.
+        rows = self._earlier + rows
         sigma_cm = rss(1.3 * seen.wander_cm((rows[-1][T_MS] - rows[0][T_MS]) / 1000), seen.noise_cm / 3)
         # Gas swells far more than water as it warms, and half of that leaves by the inlet.
         gas_cm_k = self._gas_share() / 2 * seen.air_cm / (273 + seen.temp_c)
         transient.swell_before = self._swell[0], rss(self._swell[1], assumed.EVEN * gas_cm_k)
-        yield from transient.fit(
-            self._history, self._earlier + rows, sigma_cm, self._shares, self._disturbed_ms
-        )
+        yield from transient.fit(self._history, rows, sigma_cm, self._shares, self._disturbed)
         self.share, self.u_share, self.seep_per_s = transient.share, transient.u_share, transient.seep_per_s
         self.learn(transient.rate_per_s + transient.seep_per_s[0])
 
@@ -164,11 +168,16 @@ class SlowFalls(Falls):
         taken, seconds = squeezes[0]["ml_per_cm"], squeezes[0]["seconds"]
         return min(self.share, completed_ml_cm(taken, self.seen.conductance, seconds) / self.area_cm2)
 
+    def barometer_cm(self, seconds: float) -> float:
+        """How far the weather may move the level in each of three trials of this length, by squeezing gas."""
+        moved_cm = assumed.U_BAROMETER_CM * min(1 / 3, seconds / assumed.BAROMETER_S)
+        return assumed.EVEN * self._gas_share() / 2 * moved_cm
+
     def _reading(self, fall: Fall, segment: Json, stretch: Stretch) -> Reading:
         """The room and the barometer change so slowly that neighbouring trials share their effects."""
         reading = super()._reading(fall, segment, stretch)
-        moved_cm = assumed.U_BAROMETER_CM * min(1 / 3, reading["time_s"] / assumed.BAROMETER_S)
-        u_barometer = self._gas_share() / 2 * moved_cm / max(reading["h0_cm"] - reading["h1_cm"], _TELLING_CM)
+        drop_cm = max(reading["h0_cm"] - reading["h1_cm"], _TELLING_CM)
+        u_barometer = self.barometer_cm(reading["time_s"]) / drop_cm
         reading["u_correction"] = round(rss(reading["u_correction"], u_barometer), 5)
         reading["u_warming"] = round(fall.u_warming_per_s() / fall.rate_per_s, 4)
         return reading

@@ -7,19 +7,24 @@ gives the uptake from the history of the head, and ties its time constant to sha
 
 from math import exp, log, pi, sqrt
 
-from ..hints import Sequence, SeriesRow, Steps
+from ..hints import TYPE_CHECKING, Sequence, SeriesRow, Steps
 from ..soil.fit import rss
 from ..soil.regression import Regression
 from ..soil.series import HEAD_UM, T_MS, TEMP_MC
 from .assumptions import SOIL_LAG_S, U_SOIL_MODEL
 from .readings import Trace
 
-# Each term of Terzaghi's series: its weight, and how many times quicker it is than the first. The last one
-# stands for all the rest, with their total weight and their mean time.
-_MODES = ((0.202642, 1), (0.050661, 4), (0.022516, 9), (0.012665, 16), (0.044849, 62))
+if TYPE_CHECKING:
+    # A point of the grid, its misfit, the uncertainty of its rate, and its multiples.
+    Tried = tuple[int, float, float, list[float]]
+
+# Each term of Terzaghi's series: its weight, and how many times quicker it is than the first. The last three
+# stand for terms 5 to 8, 9 to 20 and all the rest, with their total weight and their mean time.
+_MODES = ((0.202642, 1), (0.050661, 4), (0.022516, 9), (0.012665, 16))
+_LUMPS = ((0.021036, 34.2), (0.01393, 137), (0.009883, 1263))
 _KNOTS_A_STRETCH, _MOST_KNOTS = 8, 56
-_GRID = 7
-_MOST_ZOOMS = 5
+_GRID, _FINE, _MOST_TRIES = 13, 32, 28  # points at first; the steps between two of them; points in all
+_STEP = 0.0234  # in the logarithm of the time constant
 _PLAUSIBLE_MISFIT = 12  # in chi squared, above that of the best fit
 
 
@@ -67,7 +72,7 @@ class History:
         """At each row. It is a third of the head once the transient is over."""
         knots = self._before(rows)
         uptakes_um = [row[HEAD_UM] / 3 for row in rows]
-        for weight, speed in _MODES:
+        for weight, speed in _MODES + _LUMPS:
             behind = lags(knots, HEAD_UM, time_constant_s / speed)[-len(rows) :]
             uptakes_um = [um - weight * lag for um, lag in zip(uptakes_um, behind)]
         return [um / 1e4 for um in uptakes_um]
@@ -96,14 +101,14 @@ class Transient:
         rows: Sequence[SeriesRow],
         sigma_cm: float,
         shares: Sequence[float],
-        disturbed_ms: "int | None" = None,
+        disturbed: "tuple[int, float, float] | None" = None,
     ) -> Steps[None]:
         """`rows` follow one step in head, each good to `sigma_cm`. `shares` is the plausible range.
 
-        For a given time constant the fit is linear. So this tries a grid of them, narrows the grid to those
-        that fit, and averages over it. A transient too quick or too slow to show thus gets a wide interval.
-        After a disturbance that the history does not hold, the level and the two slowest terms may have
-        jumped by any amount. Rows from before it still tell of the specimen.
+        For a given time constant the fit is linear. So this tries a grid of them, fills that in wherever a
+        good fit could lie, and averages over it. A transient too quick or too slow to show thus gets a wide
+        interval. `disturbed` is a break in the history: its time, the head that may have acted otherwise
+        meanwhile, and the drop that went unseen. The level and the two slowest terms may then have jumped.
         """
         trace = Trace(rows)
         drive, lags_k = trace.drive(), history.soil_lags_k(rows)
@@ -111,61 +116,79 @@ class Transient:
         late = (self.swell_before[0] / 3, self.swell_before[1])
         priors: list[tuple[float, float] | None]
         priors = [(-self.swell_before[0], self.swell_before[1]), late, self._seep_before, None]
-        low, high = widest = log(trace.time_s / 400), log(trace.time_s * 20)
-        is_near = 0 < self.u_time_constant < 0.25  # a coarse grid could step over so narrow a minimum
-        if is_near:
-            low, high = log(self.time_constant_s) - 0.75, log(self.time_constant_s) + 0.75
-        ages_s = [(row[T_MS] - (disturbed_ms or 0)) / 1000 for row in rows]
-        speeds = () if disturbed_ms is None else (1, 4) if ages_s[0] > 0 else (0, 1, 4)
-        priors = [(0, trace.heads_cm[0] / 4 if speed else 100) for speed in speeds] + priors
-        before = 1e30
-        for _ in range(_MOST_ZOOMS):
-            step, tried = (high - low) / (_GRID - 1), []
-            for i in range(_GRID):
-                seconds = exp(low + i * step)
-                uptakes_cm = history.uptakes_cm(rows, seconds)
+        disturbed_ms, head_cm, unseen_cm = disturbed or (0, 0, 0)
+        ages_s = [(row[T_MS] - disturbed_ms) / 1000 for row in rows]
+        steps = [[float(s > 0) for s in ages_s]] * (ages_s[0] < 0)
+        priors = [None] + priors if steps else priors
+        # The grid is of whole numbers, so that the board and a replay choose alike.
+        least_s, waiting = trace.time_s / 400, list(range(0, _GRID * _FINE, _FINE))
+        if least_s < self.time_constant_s < least_s * exp(waiting[-1] * _STEP):
+            waiting += [x for x in [4 * round(log(self.time_constant_s / least_s) / _STEP / 4)] if x % _FINE]
+        tried: list[Tried] = []
+        while waiting:
+            x = waiting.pop()
+            seconds = least_s * exp(x * _STEP)
+            uptakes_cm = history.uptakes_cm(rows, seconds)
+            yield
+            soil = [total + pi * pi * seconds * cm for total, cm in zip(drive, uptakes_cm)]
+            columns = steps + [trace.warming_k, lags_k, drive, soil]
+            fit = Regression(columns, priors, drops_cm, sigma_cm)
+            if disturbed:
+                share = min(shares[1], pi * pi * seconds * abs(fit.multiples[-1]))
+                first_cm, second_cm = [unseen_cm + share * weight * head_cm for weight, _ in _MODES[:2]]
+                jumps = [[exp(max(-30, -n * s / seconds)) if s > 0 else 0 for s in ages_s] for n in (1, 4)]
                 yield
-                soil = [total + pi * pi * seconds * cm for total, cm in zip(drive, uptakes_cm)]
-                columns = [
-                    [exp(max(-30, -speed * s / seconds)) if s > 0 else 0 for s in ages_s] for speed in speeds
-                ]
-                fit = Regression(columns + [trace.warming_k, lags_k, drive, soil], priors, drops_cm, sigma_cm)
-                share = max(pi * pi * seconds * fit.multiples[-1], 1e-9)
-                beyond = max(0, log(shares[0] / share), log(share / shares[1]))
-                tried.append((fit.misfit + (beyond / self.u_shares) ** 2, seconds, fit))
-                yield
-            least = min(misfit for misfit, _, _ in tried)
-            # A misfit that no finer grid will cure shows more noise than was allowed for.
-            scale = max(1, least / (len(rows) / 3)) if least > 0.7 * before else 1
-            before = least
-            good = [i for i in range(_GRID) if tried[i][0] < least + _PLAUSIBLE_MISFIT * scale]
-            if is_near and min(tried[0][0], tried[-1][0]) < least + _PLAUSIBLE_MISFIT / 3:
-                (low, high), before = widest, 1e30  # the last fit was misled
-            elif len(good) > 3:
-                break
-            else:
-                low, high = low + (good[0] - 1) * step, low + (good[-1] + 1) * step
-            is_near = False
-        self._average(tried, [exp(max(-40, (least - misfit) / scale / 2)) for misfit, _, _ in tried], scale)
+                plain, fit = (
+                    fit,
+                    Regression(jumps + columns, [(0, first_cm), (0, second_cm)] + priors, drops_cm, sigma_cm),
+                )
+                # Slow terms of any size can mimic any fall, so a fit pays for the freedom that it is given.
+                fit.misfit += fit.log_volume - plain.log_volume + 2 * log(first_cm * second_cm / sigma_cm**2)
+            share = max(pi * pi * seconds * fit.multiples[-1], 1e-9)
+            beyond = max(0, log(shares[0] / share), log(share / shares[1]))
+            tried.append((x, fit.misfit + (beyond / self.u_shares) ** 2, fit.u_last, fit.multiples[-4:]))
+            tried.sort()
+            # A misfit that no time constant will cure shows more noise than was allowed for.
+            least = min([each[1] for each in tried])
+            scale = max(1, least / (len(rows) / 3))
+            yield
+            if not waiting and len(tried) < _MOST_TRIES:
+                waiting = _most_promising(tried, least, scale)
+        self._average(tried, least_s, least, scale)
 
-    def _average(
-        self, tried: "list[tuple[float, float, Regression]]", weights: list[float], scale: float
-    ) -> None:
+    def _average(self, tried: "list[Tried]", least_s: float, least: float, scale: float) -> None:
+        ends = [each[0] for each in tried[:1] + tried + tried[-1:]]
+        weights = [
+            (ends[i + 2] - ends[i]) * exp(max(-40, (least - each[1]) / scale / 2))
+            for i, each in enumerate(tried)
+        ]
         total = sum(weights)
 
         def spread(values: Sequence[float]) -> tuple[float, float]:
             middle = sum([value * weight for value, weight in zip(values, weights)]) / total
             return middle, sqrt(sum([(value - middle) ** 2 * w for value, w in zip(values, weights)]) / total)
 
-        fits = [fit for _, _, fit in tried]
-        u_own = sqrt(scale) * spread([fit.u_last for fit in fits])[0]
-        rate_per_s, u_rate_per_s = spread([fit.multiples[-1] for fit in fits])
-        self.rate_per_s, self.u_rate_per_s = max(rate_per_s, 1e-10), rss(u_rate_per_s, u_own)
-        share, u_share = spread([pi * pi * seconds * fit.multiples[-1] for _, seconds, fit in tried])
+        u_own = sqrt(scale) * spread([each[2] for each in tried])[0]
+        swell, lag, seep, rate = [spread([each[3][i] for each in tried]) for i in range(4)]
+        self.rate_per_s, self.u_rate_per_s = max(rate[0], 1e-10), rss(rate[1], u_own)
+        share, u_share = spread([pi * pi * least_s * exp(each[0] * _STEP) * each[3][3] for each in tried])
         self.share = max(share, 1e-6)
         self.u_share = rss(u_share, self.share * min(1, rss(U_SOIL_MODEL, u_own / self.rate_per_s)))
-        middle, self.u_time_constant = spread([log(seconds) for _, seconds, _ in tried])
-        self.time_constant_s = exp(middle)
-        self.swell = (-spread([fit.multiples[-4] for fit in fits])[0], self.swell_before[1])
-        self.lag_cm_k = spread([fit.multiples[-3] for fit in fits])[0]
-        self.seep_per_s = (spread([fit.multiples[-2] for fit in fits])[0], self._seep_before[1])
+        middle, self.u_time_constant = spread([each[0] * _STEP for each in tried])
+        self.time_constant_s = least_s * exp(middle)
+        self.swell, self.lag_cm_k = (-swell[0], self.swell_before[1]), lag[0]
+        self.seep_per_s = (seep[0], self._seep_before[1])
+
+
+def _most_promising(tried: "list[Tried]", least: float, scale: float) -> list[int]:
+    """The middle of the widest gap that could hide a good fit, if any still could.
+
+    The root of the misfit falls straight towards a minimum, so a narrow one lies below a steep side.
+    """
+    gaps = []
+    for (x, left, _, _), (next_x, right, _, _) in zip(tried, tried[1:]):
+        could_be = max(0, 1.5 * sqrt(min(left, right)) - sqrt(max(left, right)) / 2) ** 2
+        is_open = next_x - x > (1 if abs(left - right) > 4 * scale else _FINE)
+        if is_open and could_be < least + _PLAUSIBLE_MISFIT * scale:
+            gaps.append((next_x - x, -x))
+    return [max(gaps)[0] // 2 - max(gaps)[1]] if gaps else []

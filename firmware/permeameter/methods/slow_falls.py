@@ -23,6 +23,7 @@ _REFILL_BELOW = 0.6  # of the high head
 # It must have settled by the first time if its rate is then known to a tenth, and else by the second. The
 # trials end by the third, which leaves the leak check a whole day's cycle of temperature.
 _SETTLED_BY_S, _TRIALS_BY_S = (26 * _HOUR_S, 40 * _HOUR_S), 47 * _HOUR_S
+_BAROMETER_SHARE = 0.02  # of k: the doubt that the weather may leave
 _PATIENCE_S, _COCKS_S = 1800, 300
 
 
@@ -159,7 +160,13 @@ class SlowFalls(FallingHead):
             stretch.seconds if stretch and stretch.use == "trial" and self.seen.last.get("unfinished") else 0
         )
         spare_s = (_TRIALS_BY_S - self._elapsed_s() + so_far_s) / max(1, 3 - len(self.falls.trials))
-        return min(super().fall_s(1 if plan["low_cm"] == plan["high_cm"] else stage), max(spare_s, _HOUR_S))
+        seconds = super().fall_s(1 if plan["low_cm"] == plan["high_cm"] else stage)
+        allowed_cm_s = _BAROMETER_SHARE * self.falls.rate_per_s * _REFILL_BELOW * plan["high_cm"]
+        if (
+            self._slow.barometer_cm(seconds) > allowed_cm_s * seconds > 0
+        ):  # only a longer fall averages it out
+            seconds = min(self._slow.barometer_cm(_TRIALS_BY_S) / allowed_cm_s, self.halving_s / 2)
+        return min(seconds, max(spare_s, _HOUR_S))
 
     def least_cm(self, from_cm: float) -> float:
         least_cm: float = self.seen.plan.get("least_cm", 0)

@@ -1,6 +1,6 @@
 """Least squares in a few unknowns, some of which are roughly known beforehand."""
 
-from math import sqrt
+from math import log, sqrt
 
 from ..hints import Sequence
 from .fit import mean
@@ -35,9 +35,10 @@ class Regression:
                 for j, vector in enumerate(vectors):
                     vector.append((1 if j == i else prior[0] if j == count else 0) * sigma / prior[1])
         overlaps = [[0.0] * (count + 1) for _ in range(count)]
-        size = 1.0
+        size, self.log_volume = 1.0, 0.0  # the more that the columns could explain by chance, the larger
         for i in range(count):
             size = max(_dot(vectors[i], vectors[i]), 1e-30)
+            self.log_volume += log(size)
             for j in range(i + 1, count + 1):
                 overlaps[i][j] = overlap = _dot(vectors[i], vectors[j]) / size
                 vectors[j] = [b - overlap * a for a, b in zip(vectors[i], vectors[j])]
