@@ -284,7 +284,7 @@ class Budget(TypedDict, total=False):
 
 
 class Criteria(TypedDict, total=False):
-    """When a flexible-wall test is finished and sound. `soil.flexible_criteria.USUAL` has the defaults."""
+    """When a flexible-wall test is finished and sound. `flexible_criteria.USUAL` has the defaults."""
 
     steady_count: float  # how many values in a row are judged, and averaged for k
     steady_pct: float  # how far each may lie from their mean

@@ -67,7 +67,7 @@ class Hand:
         """The error of k20, and the time spent measuring."""
         constant = self.spec.k20_cm_s >= CONSTANT_HEAD_FROM_CM_S
         if constant:
-            self.water.pump = Tap(1.0)
+            self.water.pump = Tap(start_s=1.0, gain=1.0)
             self._open("fill", "feed", "outlet", "drain")
             self.clock.skip(FLUSH_S)
         began_s = self.clock.now_s

@@ -7,6 +7,8 @@ hand, and "judged" means our own estimate, which no measurement has yet borne ou
 """
 
 EVEN = 0.57735  # the standard deviation of an error that is anywhere within +-1
+# Student's t over 1.96, for 1 to 9 degrees of freedom: a few readings say little about their own scatter.
+FEW = (6.48, 2.2, 1.62, 1.42, 1.31, 1.25, 1.21, 1.18, 1.15)
 
 
 def middle(plausible: tuple[float, float]) -> float:
@@ -18,6 +20,14 @@ def doubt(plausible: tuple[float, float]) -> float:
     return (plausible[1] - plausible[0]) / 2 * EVEN
 
 
+def usual_gradient(k_cm_s: float) -> float:
+    """The largest gradient that is customary for a soil this open. Recalled."""
+    for least_k, gradient in ((1e-4, 2), (1e-5, 5), (1e-6, 10), (1e-7, 20)):
+        if k_cm_s > least_k:
+            return gradient
+    return 30
+
+
 # Soils. All recalled.
 SAND_CM_S, CLAY_CM_S = 5e-3, 5e-5  # a clean sand has at least the first k; below the second, expect clay
 SAND_MV_PER_MPA = (0.005, 0.1)  # dense to medium, at the few kPa of a permeameter
@@ -26,6 +36,9 @@ SOFTEST = 10  # times the usual m_v, for a very loose or very soft specimen; 5 t
 U_SOIL_MODEL = 0.07  # of the storage: no real specimen is quite uniform, or quite linear
 U_GAS_STORAGE = 0.3  # of it: a fall may get back none of it by the inlet, or all, in place of a third
 LOOSEST_SAND, LOOSEST_SILT = 1.25, 1.8  # void ratios of mineral soils; 1.0 to 1.4, and 1.4 to 2.2
+VOID_RATIOS = (0.1, 6, 30)  # the least of any soil, and the most of a clay and of a peat; each within a third
+LEAST_MINERAL_GS = 2.4  # below it a soil is organic; 2.3 to 2.5
+POROSITY = 0.4  # where no dry mass is entered; 0.3 to 0.5
 U_POROSITY = (0.02, 0.15)  # relative: from the dry mass and Gs, and where it is only assumed
 GAS_POWER = (3, 5)  # of saturation, by which k falls (Brooks and Corey)
 SOLUBILITY = 0.02  # the air that water dissolves for each atmosphere, by volume; 0.017 to 0.023
@@ -42,6 +55,8 @@ U_PROBE_K = 0.5 * EVEN
 U_PROBE_STEP_K = 0.02  # what rounding to 1/16 K leaves in a slow change
 U_HEAD_CM_PER_K = 0.03  # the head sensor's zero
 U_POWER_UP_CM = 0.5  # the same, from one power-up to the next; judged
+GATE_EARLY_CM = 1  # a clamp-on gate trips so much too soon; an optical one, not at all
+GATE_LATE_S = 0.3  # and the smoothed head lags it by this; 0.1 to 0.5
 U_R_T = 0.001  # the table's own rounding
 U_WEATHER = 0.015  # of the barometer; recalled
 U_BAROMETER_CM, BAROMETER_S = 1.2, 10_800  # of water: how far it moves in this time or more; recalled
@@ -72,6 +87,7 @@ LINES_ML_CM = (0.0004, 0.0028)  # 20 cm of silicone tube swells by Lame's formul
 U_WEIGHED_LINES_ML_CM = 0.0003  # weighing the standpipe takes that in, but the air differs from day to day
 BLANK_ML_CM = (0, 0.0012)  # an empty cell that is not calibrated: up to 15 cm of the same tube
 DIP_CM = (0, 32)  # of the standpipe below the manifold, unless that part is of wider hose
+DRIPS_S = 7  # the weir's pool runs over for so long after the outlet shuts; 3 to 10
 HEADWATER_CM = 5  # of water in the cell above the soil; 3 to 8
 U_FILM, U_FRICTION, U_INERTIA = 0.2, 0.1, 0.3  # of each correction; judged
 U_SQUEEZE = 0.015  # of what it took up: the lines' give, and a cell that was not quite at rest; judged
@@ -106,4 +122,14 @@ SLOWEST_PER_S = 1e-7  # a fall of a centimetre a day, under a metre
 QUICK_PER_S = 1.5e-3  # a level that halves within eight minutes needs no fit of its transient; 1e-3 to 3e-3
 SWINGS_PER_S = 2  # at this rate a level swings past the tailwater, so no fall can be quicker
 STEADY_DROP = 0.04  # of the head, before the first trial, which is compared with it; 0.03 to 0.1
+STEADY_TIME_CONSTANTS = (4, 5.5)  # to wait after a known step in head, and after an unknown one; 3 to 7
+STEADY_GLANCES = 0.005  # air or erosion changes a flow by less from one glance to the next; 0.003 to 0.01
+EVEN_PROBE = 0.1  # between its halves: just after a step they differ by over a fifth; 0.05 to 0.15
+SAME_GRADIENT = 1.05  # the ratio within which two readings by hand are at one head; 1.02 to 1.1
+TELLING_CM = 0.15  # the least fall that is worth a fit; 0.1 to 0.3
+STANDING_PER_S, STANDING_S = 1e-5, 150  # only a tight clay or a shut cock falls so slowly; within twice
+SQUEEZE_ENDS = (0.015, 0.1)  # a look adds this share of the drop, or the second once it slows; within twice
+REACHES_THE_BASE = 0.5  # the time factor at which the far end has felt two thirds of a step; 0.3 to 1
+LEAST_HOLD = 4  # time constants before which uptake cannot be told from a leak; 3 to 6
+STOPPED = 0.3  # of the specimen's own rate: a level that falls less has stopped; 0.1 to 0.5
 GATE_MARGIN_CM = 2  # by which the sensor must be past a gate to be sure that the level is; 1.5 to 3

@@ -5,9 +5,6 @@ from ..soil.fit import rss
 from . import assumptions as assumed
 from .limits import Limits
 
-# Student's t over 1.96, for 1 to 9 degrees of freedom: a few readings say little about their own scatter.
-_FEW = (6.48, 2.2, 1.62, 1.42, 1.31, 1.25, 1.21, 1.18, 1.15)
-
 
 class HandLimits(Limits):
     halves_sigmas = 3.5
@@ -36,7 +33,7 @@ class HandLimits(Limits):
         return rss(assumed.U_STOPWATCH_S / row["time_s"], amount)
 
     def u_scatter(self, u_scatter: float, count: int) -> float:
-        return u_scatter * _FEW[count - 2] if 2 <= count <= len(_FEW) + 1 else u_scatter
+        return u_scatter * assumed.FEW[count - 2] if 2 <= count <= len(assumed.FEW) + 1 else u_scatter
 
     def u_calibration(self, per_cm: float, is_fall: bool, uncalibrated: Sequence[str]) -> float:
         return rss(assumed.U_EYE_CM * per_cm, assumed.U_STANDPIPE if is_fall else 0)

@@ -13,8 +13,7 @@ from .readings import MIN_ROWS, Trace, collection
 if TYPE_CHECKING:
     from .log import Analysis
 
-DRIPS_S, WATCH_S = 7, 8  # the weir's pool runs over for the first after the outlet shuts; then the watch
-_STEADY = 0.005  # air or erosion changes the flow by less than this from one glance to the next
+_WATCH_S = 8  # of the scale, once the drips are over
 _MOST_GLANCES = 8
 
 
@@ -74,7 +73,7 @@ class Collections:
             self._find_the_tailwater(rows)
         is_watch = step == "level" or (use == "leak" and self._seen.has(use) == 1)
         if is_watch and not segment["open"] and self._seen.measuring_ms is not None:
-            self._watch([row for row in rows if row[T_MS] > segment["t_ms"] + 1000 * DRIPS_S])
+            self._watch([row for row in rows if row[T_MS] > segment["t_ms"] + 1000 * assumed.DRIPS_S])
 
     def _collect(self, use: str, segment: Json, rows: list[SeriesRow]) -> None:
         seen, expected_ml_s = self._seen, self.flow_ml_s(self.level_cm)
@@ -113,7 +112,7 @@ class Collections:
             return
         last, u_last = self._glances[-1] if self._glances else (0, 0)
         self._glances.append((conductance, u_share * conductance))
-        limit = _STEADY * conductance + 2 * rss(u_share * conductance, u_last)
+        limit = assumed.STEADY_GLANCES * conductance + 2 * rss(u_share * conductance, u_last)
         self.is_steady = (last > 0 and abs(conductance - last) < limit) or len(self._glances) >= _MOST_GLANCES
         self.steady_ml_s = self.flow_ml_s(self.level_cm)
 
@@ -130,9 +129,11 @@ class Collections:
 
     def _watch(self, rows: list[SeriesRow]) -> None:
         """With the outlet shut, the scale should stand. A drift counts only where it is clear of noise."""
-        rows = [row for row in rows if 2 * row[T_MS] > rows[0][T_MS] + rows[-1][T_MS] - 1000 * DRIPS_S]
+        rows = [
+            row for row in rows if 2 * row[T_MS] > rows[0][T_MS] + rows[-1][T_MS] - 1000 * assumed.DRIPS_S
+        ]
         seconds = (rows[-1][T_MS] - rows[0][T_MS]) / 1000 if rows else 0
-        if len(rows) < MIN_ROWS or seconds < 0.75 * WATCH_S:
+        if len(rows) < MIN_ROWS or seconds < 0.75 * _WATCH_S:
             return
         line = Line(
             [row[T_MS] - rows[0][T_MS] for row in rows], [row[MASS_MG] - rows[0][MASS_MG] for row in rows]

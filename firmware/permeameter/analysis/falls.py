@@ -16,9 +16,6 @@ from .stretch import Stretch
 if TYPE_CHECKING:
     from .log import Analysis
 
-_GATE_EARLY_CM = 1  # a clamp-on gate trips so much too soon
-_GATE_LATE_S = 0.3  # and the smoothed head lags it by about this
-
 
 class Falls:
     """`share` is the specimen's storage over `area_cm2`, which takes in the lines' give."""
@@ -107,7 +104,11 @@ class Falls:
     def _look_at_gates(self, segment: Json) -> None:
         """One wrong look may be a bubble."""
         head_cm, wet = segment["end"]["head_um"] / 1e4, segment["end"].get("wet")
-        margin_cm = assumed.GATE_MARGIN_CM + _GATE_EARLY_CM + 2 * _GATE_LATE_S * self.rate_per_s * head_cm
+        margin_cm = (
+            assumed.GATE_MARGIN_CM
+            + assumed.GATE_EARLY_CM
+            + 2 * assumed.GATE_LATE_S * self.rate_per_s * head_cm
+        )
         for is_wet, gate_cm in zip(wet or (), self.gates_cm):
             self._wrong_gates += abs(head_cm - gate_cm) > margin_cm and is_wet != (head_cm > gate_cm)
         if (
@@ -284,8 +285,8 @@ class Falls:
         agreed = []
         for gate, moment in last.items():
             head_cm = moment["head_um"] / 1e4
-            late_s = _GATE_LATE_S + (moment["t_ms"] - moment["wet"]["t_ms"]) / 1000
-            within_cm = _GATE_EARLY_CM + head_cm * (assumed.MOST_RISE / 2 + self.rate_per_s * late_s)
+            late_s = assumed.GATE_LATE_S + (moment["t_ms"] - moment["wet"]["t_ms"]) / 1000
+            within_cm = assumed.GATE_EARLY_CM + head_cm * (assumed.MOST_RISE / 2 + self.rate_per_s * late_s)
             agreed.append(abs(head_cm - self.gates_cm[gate]) < within_cm)
         if agreed:
             reading["sensors_agree"] = 2 * sum(agreed) > len(agreed)

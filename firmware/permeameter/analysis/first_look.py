@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from .log import Analysis
 
 SQUEEZES = ("before", "flushed", "after")
-_NEGLIGIBLE, _NEARLY_OVER = 0.015, 0.1  # of a squeeze's drop so far; the second once the uptake is slowing
-_EVEN = 0.1  # the flow just after a step falls by over a fifth from one half of a look to the other
 
 
 def _cm(row: SeriesRow) -> float:
@@ -109,7 +107,7 @@ def _take_up(seen: "Analysis", segment: Json, row: SeriesRow) -> None:
     first = seen.first
     head_cm = _cm(row)
     drop_cm, first.looks = abs(first.last_cm - head_cm), first.looks + 1
-    share = _NEARLY_OVER if drop_cm < first.last_drop_cm / 2 else _NEGLIGIBLE
+    share = assumed.SQUEEZE_ENDS[drop_cm < first.last_drop_cm / 2]
     is_over = first.looks > 1 and drop_cm < max(share * (first.high_cm - head_cm), 2 * seen.u_level_cm)
     # The first drop holds all that a loose specimen takes at once, so it says nothing of the pace.
     first.last_cm, first.last_drop_cm = head_cm, drop_cm if first.looks > 1 else 0
@@ -177,6 +175,8 @@ def _probe(seen: "Analysis", segment: Json, stretch: Stretch) -> None:
         rate_per_s = fall.rate_per_s
         if rate_per_s > QUICK_PER_S / 2:
             reading = fall.reading(False)
-            first.is_even = has_halved or abs(reading["halves"] - 1) + reading["u_halves"] < _EVEN
+            first.is_even = (
+                has_halved or abs(reading["halves"] - 1) + reading["u_halves"] < assumed.EVEN_PROBE
+            )
     seen.conductance = max(rate_per_s, 0) * seen.area_cm2
     first.is_probed = first.is_even or rate_per_s < QUICK_PER_S / 2 or not segment.get("unfinished")

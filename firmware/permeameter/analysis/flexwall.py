@@ -2,10 +2,11 @@
 
 from ..hints import Json, Result, Sequence, SoilTest, Steps
 from ..soil.fit import rss
-from ..soil.flexible_wall import EVEN, evaluate
 from ..soil.series import unpack
 from ..soil.specimen import area_cm2
 from . import flexwall_assumptions as assume
+from .assumptions import EVEN, U_DIAMETER_CM, U_LENGTH_CM
+from .flexible_wall import evaluate
 from .flexwall_bench import Knobs, Look
 from .flexwall_flow import DAY_S, Flow
 from .flexwall_soil import BCheck, Drainage, Storage
@@ -209,8 +210,8 @@ class Analysis:
             setup["u_head_cm"] = rss(assume.U_JOINED_CM, 0 if self.knobs.is_bridged else u_bias_cm)
             setup["budget"] = budget = self.flow.budget(readings, part["inflow_cm2"])
             unseen = EVEN * (assume.SWELLING[1] + self._unseen_ml / self.volume_ml) / 3
-            u_area = 2 * assume.U_DIAMETER_CM / specimen["diameter_cm"]
-            budget["dimensions"] = rss(assume.U_LENGTH_CM / specimen["length_cm"], u_area, unseen)
+            u_area = 2 * U_DIAMETER_CM / specimen["diameter_cm"]
+            budget["dimensions"] = rss(U_LENGTH_CM / specimen["length_cm"], u_area, unseen)
             budget["temperature"] = assume.U_VISCOSITY
         return test
 

@@ -1,6 +1,15 @@
 """What a flexible-wall test believes, and how exacting it is. A pair is the range that is plausible."""
 
-# The kit, from its design. Each sensor's figure is an estimate from the ABP2's datasheet.
+from .assumptions import EVEN
+
+# A laboratory's own bench, read by eye. All judged.
+GAUGE_KPA = 0.69  # 0.1 psi: what a pressure gauge is good to, unless the laboratory says
+U_SHEET_SIZE_CM = 0.05 * EVEN  # of a soft specimen's length, and of its diameter
+U_SHEET_VISCOSITY = 0.024 * EVEN  # for water within 1 K of the thermometer
+CLEAR = 2  # standard uncertainties by which a trend stands out of the scatter; 2 to 3
+CLOSING = 0.75  # flows whose difference has shrunk to under this share are still coming together; 0.6 to 0.9
+
+# The sensor kit, from its design. Each sensor's figure is an estimate from the ABP2's datasheet.
 TUBE_CM = (2.5, 57.5)  # a reading beyond these may be of a 60 cm tube that is empty, or running over
 FULL_CM, LOW_CM = 52, 8  # where a person sets a level, to within 2 cm
 SET_KPA, SET_SHARE = 4, 0.01  # how far a regulator may read from what was asked: a hand, and a gauge's span
@@ -14,11 +23,8 @@ U_JOINED_CM = 0.06  # of the head's zero, from ten seconds of the levels
 U_BIAS_CM = (0.2, 1)  # 0.02 kPa/K in a room that swings 1 K; and if it has been switched off since its zero
 U_SPAN = 0.004  # a tube's area and the bias sensor's span, each within 0.5 %
 U_EFFECTIVE_KPA = 0.06  # of the difference between two blocks of the gauges
-U_STRESS_CM = (
-    2  # of the day's swing in the effective stress: two gauges at 0.1 kPa/K, and the water's warming
-)
+U_STRESS_CM = 2  # of the day's swing in effective stress: two gauges at 0.1 kPa/K, and the water's warming
 U_VISCOSITY = 0.007  # for a probe within 0.5 K
-U_LENGTH_CM, U_DIAMETER_CM = 0.029, 0.006  # by calipers, to 0.5 and 0.1 mm
 LINES_CM_S_ML = (30, 80)  # head lost for each ml/s: Poiseuille's in 3 m of 2.5 mm line, and then the stones
 MOST_LOSS = 0.05  # of the head
 MEMBRANE_ML_DAY = (0, 0.02)  # through sound latex

@@ -5,10 +5,10 @@ from math import pi, sqrt
 
 from ..hints import Budget, Determination, Json, Reading, Result, Sequence
 from ..soil.fit import rss
-from ..soil.flexible_criteria import change, k_of
-from ..soil.flexible_wall import EVEN
 from ..soil.water import CM_PER_KPA
 from . import flexwall_assumptions as assume
+from .assumptions import EVEN
+from .flexible_criteria import change, k_of
 from .flexwall_soil import POWER, Storage
 
 DAY_S = 86400

@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from .log import Analysis
 
 _MODES = ((0.811, 1), (0.090, 9))  # of Terzaghi's series with the outlet shut: each share, and its speed
-_LEAST_TIME_CONSTANTS = 4  # until then, a specimen under a fixed load draws almost as much as before
-_STOPPED = 0.3  # of the specimen's own rate
 
 
 def leak_rate(
@@ -57,12 +55,12 @@ def leak_rate(
     rate_per_s, u_per_s = solved(best)
     u_per_s = rss(u_per_s, with_uptake(4 * open_s * (1 + doubt)).multiples[-1] - rate_per_s)
     soil_per_s = share / (pi * pi * open_s)
-    if rows[-1][T_MS] - rows[0][T_MS] < 1000 * _LEAST_TIME_CONSTANTS * open_s:
+    if rows[-1][T_MS] - rows[0][T_MS] < 1000 * assumed.LEAST_HOLD * open_s:
         rate_per_s, u_per_s = 0, soil_per_s
     # A level that all but stands still shows that the specimen takes up nothing, which leaves less in doubt.
     plain = Regression(warming + [drive], swelling + [None], drops_cm, wander_cm)
     takes_nothing = plain.misfit < best.misfit + 2 and abs(plain.multiples[-1]) < min(
-        u_per_s, _STOPPED * soil_per_s
+        u_per_s, assumed.STOPPED * soil_per_s
     )
     if not takes_nothing:
         return rate_per_s, u_per_s

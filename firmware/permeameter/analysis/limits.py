@@ -40,11 +40,3 @@ def limits_for(apparatus: Apparatus) -> Limits:
     from .by_hand import HandLimits  # only sheets need it, so the board never loads it
 
     return HandLimits((apparatus.get("repeat_pct") or 10) / 100)
-
-
-def usual_gradient(k_cm_s: float) -> float:
-    """The largest gradient that is customary for a soil this open."""
-    for least_k, gradient in ((1e-4, 2), (1e-5, 5), (1e-6, 10), (1e-7, 20)):
-        if k_cm_s > least_k:
-            return gradient
-    return 30

@@ -4,9 +4,8 @@ from math import exp, log, sqrt
 
 from ..hints import Determination, Sequence
 from ..soil.fit import Line, mean, rss, weighted_mean
+from .assumptions import SAME_GRADIENT
 from .limits import limits_for
-
-SAME_GRADIENT = 1.05
 
 
 class Pattern:

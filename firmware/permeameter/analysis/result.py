@@ -19,7 +19,7 @@ from ..soil.storage import storage_ml_cm
 from ..soil.water import r_t
 from . import assumptions as assumed
 from . import budget, verdict
-from .limits import limits_for, usual_gradient
+from .limits import limits_for
 from .pattern import Pattern
 from .saturation import Saturation
 
@@ -140,7 +140,7 @@ def _report(
     if all("segments_cm_s" in row for row in rows):
         result["segments_cm_s"] = segments_cm_s = _mean_segments(rows)
         judged.find("segments_differ", verdict.is_layered(segments_cm_s))
-    judged.find("gradient_is_high", max(row["gradient"] for row in rows) > usual_gradient(k))
+    judged.find("gradient_is_high", max(row["gradient"] for row in rows) > assumed.usual_gradient(k))
     if k > assumed.LINER_CM_S * 10 and not apparatus.get("by_hand") and cell.is_mineral(specimen):
         loosest = assumed.LOOSEST_SAND if k > assumed.CLAY_CM_S * 10 else assumed.LOOSEST_SILT
         judged.find("too_loose_for_its_k", (result["void_ratio"] or 0) > loosest)

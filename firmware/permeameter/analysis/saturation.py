@@ -11,8 +11,6 @@ from ..soil.storage import completed_ml_cm, early_uptake_ml_cm
 from . import assumptions as assumed
 from .setup import atmosphere_cm, most_ml_cm, typical_ml_cm
 
-_REACHES_THE_BASE = 0.5  # the time factor at which the far end of a specimen has felt two thirds of a step
-
 
 def _gain(sr: float, power: float) -> float:
     """By how much k would rise on saturating, by Brooks and Corey's law."""
@@ -41,7 +39,7 @@ class Saturation:
         taken, doubt, seconds = squeeze["ml_per_cm"], 2 * squeeze["u_ml_per_cm"], squeeze["seconds"]
         low = completed_ml_cm(taken - doubt, conductance * (1 + assumed.WIDEST_STORAGE), seconds)
         high = completed_ml_cm(taken + doubt, conductance / (1 + assumed.WIDEST_STORAGE), seconds)
-        self.is_whole = not conductance or conductance * seconds >= _REACHES_THE_BASE * high
+        self.is_whole = not conductance or conductance * seconds >= assumed.REACHES_THE_BASE * high
         low = low if self.is_whole else taken - doubt  # the rest would be a guess
         spread = 2 * rss(assumed.U_POROSITY[self.is_assumed], assumed.U_WEATHER)
 

@@ -7,6 +7,7 @@ from ..soil.fit import Line, rss
 from ..soil.series import HEAD_UM, T_MS
 from ..soil.storage import completed_ml_cm, time_constant_s
 from . import assumptions as assumed
+from .assumptions import TELLING_CM
 from .falls import Falls
 from .readings import MIN_ROWS, Fall, Trace
 from .setup import most_ml_cm, typical_ml_cm
@@ -16,13 +17,10 @@ from .transient import History, Transient
 if TYPE_CHECKING:
     from .log import Analysis
 
-_STEADY_TIME_CONSTANTS = (4, 5.5)  # after a known step in head, and after an unknown disturbance
 _RINGING_MS = 1200
-_TELLING_CM = 0.15  # the least fall that is worth a fit
 _EARLIER_ROWS = 16
 _REFIT_GROWTH = 1.2
 _MOST_EXTRA_LOOKS = 3  # a change that outlasts these is a trend, which the trials will show
-_STANDING_PER_S, _STANDING_S = 1e-5, 150  # only a tight clay, or a shut cock, falls so slowly for so long
 
 
 class SlowFalls(Falls):
@@ -60,7 +58,7 @@ class SlowFalls(Falls):
     def _disturb(self) -> None:
         self._earlier = self._earlier or self._fitted[:: len(self._fitted) // _EARLIER_ROWS + 1]
         self.seen.partial = None
-        self._disturbed, self._left_cm = (self.seen.t_ms, self.seen.head_cm, _TELLING_CM), self.seen.head_cm
+        self._disturbed, self._left_cm = (self.seen.t_ms, self.seen.head_cm, TELLING_CM), self.seen.head_cm
         self.is_steady, self.steady = False, None
         self._begin_settling()
 
@@ -71,7 +69,7 @@ class SlowFalls(Falls):
     def take(self, use: str, segment: Json, rows: list[SeriesRow], stretch: Stretch) -> Steps[None]:
         if self._history.has_a_gap and self._disturbed:
             # The kit's cocks stayed open, so its specimen can have changed only as far as the level did.
-            unseen_cm = abs(self._left_cm - self.seen.head_cm) + _TELLING_CM
+            unseen_cm = abs(self._left_cm - self.seen.head_cm) + TELLING_CM
             self._disturbed = self._disturbed[0], unseen_cm if self.seen.is_kit else self._left_cm, unseen_cm
         self._history.add(rows)
         yield
@@ -96,7 +94,7 @@ class SlowFalls(Falls):
     def _has_stopped(self, rows: list[SeriesRow]) -> bool:
         """As when a cock is shut. No change in the soil stops a fall so suddenly."""
         due_cm = self.rate_per_s * (rows[-1][T_MS] - rows[0][T_MS]) * rows[0][HEAD_UM] / 1e7 if rows else 0
-        is_clear = due_cm > assumed.SURE * _TELLING_CM and not self.is_standing
+        is_clear = due_cm > assumed.SURE * TELLING_CM and not self.is_standing
         return is_clear and rows[0][HEAD_UM] - rows[-1][HEAD_UM] < 1e4 * due_cm / 6
 
     def _goes_as_before(self, rows: list[SeriesRow]) -> bool:
@@ -105,11 +103,11 @@ class SlowFalls(Falls):
         if not seconds:
             return True
         drop_cm = (rows[0][HEAD_UM] - rows[-1][HEAD_UM]) / 1e4
-        standing_cm = _STANDING_PER_S * seconds * rows[0][HEAD_UM] / 1e4
-        if self.is_standing and drop_cm > assumed.SURE * max(standing_cm, _TELLING_CM):
+        standing_cm = assumed.STANDING_PER_S * seconds * rows[0][HEAD_UM] / 1e4
+        if self.is_standing and drop_cm > assumed.SURE * max(standing_cm, TELLING_CM):
             seen.begin_again()
             return False
-        self.is_standing = self.is_standing or (seconds > _STANDING_S and drop_cm < standing_cm)
+        self.is_standing = self.is_standing or (seconds > assumed.STANDING_S and drop_cm < standing_cm)
         return True
 
     def _settle(self, segment: Json, stretch: Stretch) -> Steps[None]:
@@ -126,10 +124,10 @@ class SlowFalls(Falls):
         is_due = seconds > min(
             _REFIT_GROWTH * self._fitted_s, max(self.needs_s or 1e9, 1.04 * self._fitted_s)
         )
-        if not is_last and not (is_due and late and late[0][HEAD_UM] - late[-1][HEAD_UM] > 1e4 * _TELLING_CM):
+        if not is_last and not (is_due and late and late[0][HEAD_UM] - late[-1][HEAD_UM] > 1e4 * TELLING_CM):
             return
         yield from self._refit(rows)
-        count = _STEADY_TIME_CONSTANTS[self._disturbed is not None]
+        count = assumed.STEADY_TIME_CONSTANTS[self._disturbed is not None]
         needs_s = count * transient.time_constant_s * exp(transient.u_time_constant)
         self.needs_s, self._fitted_s = max(needs_s, assumed.STEADY_DROP / self.rate_per_s), seconds
         if seconds < self.needs_s and not is_last:
@@ -176,7 +174,7 @@ class SlowFalls(Falls):
     def _reading(self, fall: Fall, segment: Json, stretch: Stretch) -> Reading:
         """The room and the barometer change so slowly that neighbouring trials share their effects."""
         reading = super()._reading(fall, segment, stretch)
-        drop_cm = max(reading["h0_cm"] - reading["h1_cm"], _TELLING_CM)
+        drop_cm = max(reading["h0_cm"] - reading["h1_cm"], TELLING_CM)
         u_barometer = self.barometer_cm(reading["time_s"]) / drop_cm
         reading["u_correction"] = round(rss(reading["u_correction"], u_barometer), 5)
         reading["u_warming"] = round(fall.u_warming_per_s() / fall.rate_per_s, 4)

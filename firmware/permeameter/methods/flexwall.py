@@ -4,11 +4,12 @@ A stage may come round several times. Each round opens with its requests, and th
 """
 
 from ..analysis import flexwall_assumptions as assume
+from ..analysis.assumptions import usual_gradient
+from ..analysis.flexible_criteria import USUAL, b_verdict
 from ..analysis.flexwall import Analysis
 from ..analysis.flexwall_bench import Look
 from ..analysis.flexwall_flow import DAY_S
 from ..hints import Json
-from ..soil.flexible_criteria import USUAL, b_verdict
 from ..soil.specimen import area_cm2
 from ..soil.water import CM_PER_KPA
 
@@ -16,9 +17,9 @@ _HOUR_S = 3600
 _WEEKEND_S = 66 * _HOUR_S  # from five on Friday until somebody has answered on Monday
 _LEAST_BIAS_KPA = 4  # two regulators cannot be trusted with less
 _MOST_BIAS_KPA = 60
+_LEAST_GRADIENT = 10  # the levels alone give about this much
 _SHORT = 0.9  # of a limit on the gradient, since regulators are set by hand
 _FALL_CM = assume.FULL_CM - assume.LOW_CM
-_GRADIENTS = ((1e-6, 10), (1e-7, 20), (0, 30))  # the customary largest, above each k
 
 
 def next_step(log: Analysis) -> Json | None:
@@ -155,7 +156,7 @@ def _bias_kpa(log: Analysis) -> float:
         return 0
     length_cm, limit = log.specimen["length_cm"], log.settings["max_gradient"]
     k_cm_s = 1.4 * conductance * length_cm / area_cm2(log.specimen)  # consolidation gives it only roughly
-    head_cm = _SHORT * length_cm * min(most for least, most in _GRADIENTS if k_cm_s > least)
+    head_cm = _SHORT * length_cm * max(usual_gradient(k_cm_s), _LEAST_GRADIENT)
     if not limit:  # the flow must stand clear of what a sound membrane lets through
         head_cm = max(head_cm, 10 * assume.MEMBRANE_ML_DAY[1] / DAY_S / conductance)
     elif limit != "customary":

@@ -1,7 +1,6 @@
 """How much head a specimen may take, and how long it needs to come to rest."""
 
-from ..analysis.assumptions import SOLUBILITY
-from ..analysis.limits import usual_gradient
+from ..analysis.assumptions import SOLUBILITY, usual_gradient
 from ..analysis.log import Analysis
 from ..analysis.setup import Setup
 from ..control.rig import TOP_HEAD_CM

@@ -1,8 +1,7 @@
 """The public name for `analysis.result`. The board does not hold this file."""
 
-from ..analysis import result
+from ..analysis import flexible_wall, result
 from ..hints import Result, SoilTest
-from . import flexible_wall
 
 
 def evaluate(test: SoilTest) -> Result:

@@ -8,10 +8,6 @@ from .water import kpa_to_cm
 WATER_G_CM3 = 1.0  # as the manual takes it for the void ratio
 MAX_PORE_SHARE_OF_LOAD = 0.3
 
-# Void ratios: the densest tills are near 0.15, soft bentonite near 5, and peats, whose Gs is low, reach 25.
-_LEAST_VOID_RATIO, _MOST_IN_CLAY, _MOST_IN_PEAT = 0.1, 6, 30
-_LEAST_MINERAL_GS = 2.4
-
 
 def circle_cm2(diameter_cm: float) -> float:
     return pi * diameter_cm * diameter_cm / 4
@@ -42,19 +38,25 @@ def void_ratio(specimen: Specimen) -> float | None:
 
 
 def pore_volume_ml(specimen: Specimen) -> float:
-    """From the void ratio, or for a porosity of 0.4 without one."""
+    """From the void ratio, or for an assumed porosity without one."""
+    from ..analysis.assumptions import POROSITY
+
     e = void_ratio(specimen)
-    return area_cm2(specimen) * (length_cm(specimen) or 0) * (e / (1 + e) if e and e > 0 else 0.4)
+    return area_cm2(specimen) * (length_cm(specimen) or 0) * (e / (1 + e) if e and e > 0 else POROSITY)
 
 
 def is_mineral(specimen: Specimen) -> bool:
-    return (specimen.get("gs") or 0) >= _LEAST_MINERAL_GS
+    from ..analysis.assumptions import LEAST_MINERAL_GS
+
+    return (specimen.get("gs") or 0) >= LEAST_MINERAL_GS
 
 
 def is_unlikely(specimen: Specimen) -> bool:
     """Whether the void ratio is one that no soil with this Gs has, so that a mass or a size is mistyped."""
-    e, is_organic = void_ratio(specimen), not is_mineral(specimen)
-    return e is not None and not _LEAST_VOID_RATIO <= e <= (_MOST_IN_PEAT if is_organic else _MOST_IN_CLAY)
+    from ..analysis.assumptions import VOID_RATIOS
+
+    e, (least, most_in_clay, most_in_peat) = void_ratio(specimen), VOID_RATIOS
+    return e is not None and not least <= e <= (most_in_clay if is_mineral(specimen) else most_in_peat)
 
 
 def least_bore_cm(specimen: Specimen) -> float:

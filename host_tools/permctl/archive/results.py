@@ -16,8 +16,8 @@ from permctl.archive.weighing import weighed
 from permctl.quantities.dates import is_day, moment_of
 from permctl.quantities.state import relative_density_pct
 from permeameter import VERSION
+from permeameter.analysis import flexible_wall
 from permeameter.record_types import Json, Reading, Result, SoilTest
-from permeameter.soil import flexible_wall
 from permeameter.soil import result as rigid_wall
 
 _UNKNOWN: Json = dict.fromkeys(FullResult.__annotations__)

@@ -25,8 +25,8 @@ from permctl.report.words import (
     span,
     unit_name,
 )
+from permeameter.analysis.flexible_wall import MERCURY
 from permeameter.record_types import Determination, FlexibleWall, Result
-from permeameter.soil.flexible_wall import MERCURY
 
 _MAX_ROWS = 2000
 _COLUMNS = (

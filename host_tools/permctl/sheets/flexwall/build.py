@@ -18,8 +18,10 @@ from permctl.sheets.readings.rows import Row
 from permctl.sheets.readings.specimens import Specimen
 from permctl.sheets.readings.timing import read_clocks
 from permeameter import record_types
+from permeameter.analysis.assumptions import EVEN
+from permeameter.analysis.flexible_wall import evaluate
+from permeameter.analysis.flexwall_assumptions import GAUGE_KPA
 from permeameter.record_types import Apparatus, Criteria, FlexibleSetup, Json, SoilTest
-from permeameter.soil.flexible_wall import EVEN, GAUGE_KPA, evaluate
 from permeameter.soil.specimen import area_cm2, bore_cm, circle_cm2
 from permeameter.soil.water import kpa_to_cm
 

@@ -10,8 +10,8 @@ from permctl.sheets.flexwall.roles import INLET, OUTLET
 from permctl.sheets.flexwall.steps import Intervals, Step
 from permctl.sheets.questions import YES
 from permctl.sheets.readings.rows import Row
+from permeameter.analysis.assumptions import EVEN
 from permeameter.record_types import FlexibleSetup, Json, Reading
-from permeameter.soil.flexible_wall import EVEN
 from permeameter.soil.specimen import circle_cm2
 from permeameter.soil.water import kpa_to_cm
 

@@ -7,8 +7,9 @@ from permctl.sheets.flexwall.burettes import tube_area_cm2
 from permctl.sheets.flexwall.pressures import during, on_the_ends, pressures_of
 from permctl.sheets.flexwall.steps import Intervals, Step
 from permctl.sheets.readings.rows import Row
+from permeameter.analysis.assumptions import EVEN
+from permeameter.analysis.flexible_wall import MERCURY
 from permeameter.record_types import FlexibleSetup
-from permeameter.soil.flexible_wall import EVEN, MERCURY
 from permeameter.soil.water import kpa_to_cm
 
 _CALIBRATION = 0.02  # of a pump's rate, or of a fine pipette's area

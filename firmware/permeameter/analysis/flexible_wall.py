@@ -15,23 +15,18 @@ from ..hints import (
     Specimen,
     cast,
 )
-from . import specimen as cell
-from .fit import mean, rss
+from ..soil import specimen as cell
+from ..soil.fit import mean, rss
+from ..soil.water import expansion_per_k, r_t
+from . import flexwall_assumptions as assume
+from .assumptions import EVEN, FEW, usual_gradient
 from .flexible_criteria import USUAL, Progress, b_verdict, k_of, u_reading
-from .water import r_t
 
 MERCURY = 12.57  # the head of water that a column of mercury under water gives, for each unit of its height
-EVEN = 0.57735  # the standard deviation of an error that is anywhere within +-1
-GAUGE_KPA = 0.69  # 0.1 psi: what a pressure gauge is good to, unless the laboratory says
 _COVERAGE = 1.96
-_FEW = (6.48, 2.2, 1.62, 1.42, 1.31, 1.25)  # Student's t over 1.96, from one degree of freedom up
-_U_SIZE_CM = 0.05 * EVEN  # of a soft specimen's length, and of its diameter
-_U_TEMPERATURE = 0.024 * EVEN  # viscosity, for water within 1 K of the thermometer
-_EXPANSION = 2.1e-4  # of water, for each kelvin near 20 C
 _UNKNOWN = "k20_cm_s u95_cm_s u95_pct k_t_cm_s k_ref_cm_s temp_c budget coverage segments_cm_s bound storage"
 _UNKNOWN += " sr u95_sr sr_at_least sr_by sr_when prepared"
 _DEVIATIONS = ("b_unknown", "high_gradient")
-_GRADIENTS = ((1e-4, 2), (1e-5, 5), (1e-6, 10), (1e-7, 20), (0, 30))  # the customary largest, above each k
 
 
 def consolidated(specimen: Specimen, volume_change_ml: float) -> Specimen:
@@ -98,7 +93,7 @@ def evaluate(test: SoilTest) -> Result:
         u_storage = _u_storage(kept, progress.counted) if setup["method"] == "F" else 0
         if setup["method"] == "D":  # a pump cannot tell its own water from the pores' as they warm
             temps_c = _each(kept[-len(progress.counted) - 1 :], "temp_c") or [0]
-            swell_ml = _EXPANSION * cell.pore_volume_ml(specimen) * (max(temps_c) - min(temps_c))
+            swell_ml = expansion_per_k(20) * cell.pore_volume_ml(specimen) * (max(temps_c) - min(temps_c))
             u_storage = EVEN * swell_ml / sum(_each(progress.counted, "volume_ml"))
         terms = _report(result, progress, setup, u_storage)
         # With no ratio, each value must be fine enough to show a trend by itself.
@@ -183,11 +178,11 @@ def _report(result: Result, progress: Progress, setup: FlexibleSetup, u_storage:
     u_scatter = rss(*[k_of(row) / k - 1 for row in rows]) / sqrt(count * max(count - 1, 1))
     diameter_cm = sqrt((result["area_cm2"] or 1) / 0.7854)
     terms: Budget = {
-        "fit": max(_u_readings(rows), u_scatter * (_FEW[count - 2] if 2 <= count <= 7 else 1.2)),
+        "fit": max(_u_readings(rows), u_scatter * FEW[min(max(count - 2, 0), len(FEW) - 1)]),
         "calibration": setup.get("u_scale", 0),
         "gauges": setup.get("u_head_cm", 0) * mean([1 / row["net_head_cm"] for row in rows]),
-        "temperature": _U_TEMPERATURE,
-        "dimensions": _U_SIZE_CM * rss(1 / (result["length_cm"] or 1), 2 / diameter_cm),
+        "temperature": assume.U_SHEET_VISCOSITY,
+        "dimensions": assume.U_SHEET_SIZE_CM * rss(1 / (result["length_cm"] or 1), 2 / diameter_cm),
         "leak": EVEN * max(_leak(rows, "inflow_ml"), _leak(rows, "outflow_ml")),
         "drift": EVEN * progress.drift,
     }
@@ -205,7 +200,7 @@ def _report(result: Result, progress: Progress, setup: FlexibleSetup, u_storage:
         result["flags"].append("temperature_range")
     else:
         result["notes"].append("no_temperature")
-    if max(row["gradient"] for row in rows) > min(most for least, most in _GRADIENTS if k > least):
+    if max(row["gradient"] for row in rows) > usual_gradient(k):
         result["notes"].append("high_gradient")
     return terms
 

@@ -10,7 +10,7 @@ import pytest
 import permeameter
 from permctl.firmware_files import firmware_files
 from permctl.twin import RigSpec, Twin
-from permeameter.soil.flexible_wall import consolidated, evaluate
+from permeameter.analysis.flexible_wall import consolidated, evaluate
 from tests.flexible_wall import liner
 from tests.interpreter import MICROPYTHON, needs_micropython
 
@@ -150,7 +150,7 @@ def test_a_missing_b_is_a_deviation_and_a_low_one_is_a_flag():
 
 SCRIPT = f"""
 import json
-from permeameter.soil import flexible_wall
+from permeameter.analysis import flexible_wall
 flexible_wall.found = flexible_wall.evaluate(json.loads({json.dumps(liner(1e-9, 24))!r}))
 """
 
@@ -165,7 +165,7 @@ def test_32_bit_floats_are_enough_for_the_tightest_clay():
     sources = {name: path.read_text(encoding="utf-8") for name, path in firmware_files().items()}
     with Twin(RigSpec(float32=True), sources | {"main.py": SCRIPT}) as twin:
         assert twin.advance(60, lambda: twin.board.state == "repl") and not twin.board.tracebacks
-        assert is_as_on_the_host(twin.board.modules["permeameter.soil.flexible_wall"].found)
+        assert is_as_on_the_host(twin.board.modules["permeameter.analysis.flexible_wall"].found)
 
 
 @needs_micropython

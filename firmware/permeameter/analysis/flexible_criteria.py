@@ -3,7 +3,8 @@
 from math import ceil, log, sqrt
 
 from ..hints import Criteria, Determination, Sequence
-from .fit import Line, mean
+from ..soil.fit import Line, mean
+from .flexwall_assumptions import CLEAR, CLOSING
 
 # Modelled on ASTM D5084 from memory. The trend, the precision and the stiff specimen's B are our own.
 USUAL: Criteria = {
@@ -18,8 +19,6 @@ USUAL: Criteria = {
     "least_b": 0.95,
     "least_stiff_b": 0.8,
 }
-_CLEAR = 2  # standard uncertainties by which a trend stands out of the scatter
-_CLOSING = 0.75  # flows whose difference has shrunk to under this share are still coming together
 
 
 def k_of(row: Determination) -> float:
@@ -76,11 +75,11 @@ class Progress:
             late = [row for row in rows if row["k_t_cm_s"] and row["at_s"] > rows[-1]["at_s"] * since]
             moved, u_moved = change(counted)
             slow, u_slow = change(late) if len(late) > count else (0, 0)
-            self.drift = max(abs(moved), abs(slow) - _CLEAR * u_slow)
+            self.drift = max(abs(moved), abs(slow) - CLEAR * u_slow)
             most = criteria["trend_pct"] / 100
             is_young = _lag(rows, middle) > 1.5 * most
             self.widest_pct *= (1.25 if is_young else 2) if has_ratio else 1
-            if abs(moved) > max(most, _CLEAR * u_moved) or abs(slow) > max(times * most, _CLEAR * u_slow):
+            if abs(moved) > max(most, CLEAR * u_moved) or abs(slow) > max(times * most, CLEAR * u_slow):
                 waiting.append("trend")
             elif is_young and not has_ratio:
                 waiting.append("trend")  # with no ratio to tell, the test must far outlast its transient
@@ -128,7 +127,7 @@ class Progress:
         allowed = self._criteria["ratio_pct"] / 100 * inflow_ml_s
         if abs(now) <= allowed:
             return 0
-        if allowed > 0 and 0 < now / (before or now) < _CLOSING:
+        if allowed > 0 and 0 < now / (before or now) < CLOSING:
             return min(ceil((len(rows) - half) * log(allowed / abs(now)) / log(now / before)), 99)
         self.leak = "membrane_leak" if now > 0 else "line_leak"
         return None
