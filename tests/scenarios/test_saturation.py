@@ -29,9 +29,18 @@ def test_an_unsaturated_sand_is_flagged_and_its_k_left_as_measured(k, spec, entr
     assert truth["k20_cm_s"] < 0.6 * k and abs(outcome.error) < 0.04
 
 
-def test_a_soft_saturated_sand_is_not_given_a_degree_of_saturation():
-    result = rigs.run(rigs.plan(2e-3, mv_per_mpa=0.8, effects={"loose": 0}, entries=QUICK)).result
-    assert result["sr"] is None and result["sr_at_least"] < 0.85 and "soft_or_gas" in result["notes"]
+@pytest.mark.parametrize(
+    ("rig", "soil", "flags", "note"),
+    [
+        ("full", {"mv_per_mpa": 0.8}, [], "saturation_unproved"),
+        ("full", {"sr": 0.85}, ["unsaturated"], "soft_or_gas"),
+        ("kit", {"mv_per_mpa": 0.8}, ["unsaturated"], "soft_or_gas"),
+    ],
+)
+def test_only_a_second_squeeze_high_up_tells_a_soft_sand_from_gas(rig, soil, flags, note):
+    result = rigs.run(rigs.plan(2e-3, rig=rig, effects={"loose": 0}, entries=QUICK, **soil)).result
+    assert result["sr"] is None and result["sr_at_least"] < 0.85
+    assert result["flags"] == flags and note in result["notes"]
 
 
 def test_a_soft_saturated_silt_gets_a_lower_bound():

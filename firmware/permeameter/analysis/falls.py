@@ -263,13 +263,17 @@ class Falls:
     def _u_gas(self) -> float:
         """Gas does not give its water back as a skeleton does, so its share of the correction is in doubt."""
         seen = self.seen
-        usual = typical_ml_cm(seen.specimen, seen.k_cm_s(seen.conductance))[1]
-        gas = [
-            squeeze["ml_per_cm"] - early_uptake_ml_cm(usual, seen.conductance, squeeze["seconds"])
-            for squeeze in seen.checks.get("squeezes", ())
+        k_cm_s, per_sr = seen.k_cm_s(seen.conductance), seen.pores_ml / seen.air_cm
+        usual, softest = typical_ml_cm(seen.specimen, k_cm_s)[1], most_ml_cm(seen.specimen, k_cm_s)
+        if "squeezes" not in seen.checks:
+            return 0
+        squeeze = seen.checks["squeezes"][-1]
+        likely, sure = [
+            squeeze["ml_per_cm"] - early_uptake_ml_cm(skeleton, seen.conductance, squeeze["seconds"])
+            for skeleton in (usual, softest)
         ]
-        gas_ml_cm = max(gas + [0])
-        if seen.plan["way"] == "slow" and gas_ml_cm * seen.air_cm > assumed.SOLUBILITY * seen.pores_ml:
+        gas_ml_cm = max(0, min(likely, assumed.WIDEST_SR * per_sr), sure)  # more would earn a flag
+        if seen.plan["way"] == "slow" and sure > assumed.SOLUBILITY * per_sr / 2:
             gas_ml_cm = max(gas_ml_cm, usual / 2)  # the transient then misleads the fit of the storage too
         return assumed.U_GAS_STORAGE * gas_ml_cm / self.area_cm2
 

@@ -174,7 +174,7 @@ def _saturation(
     storage = (checks["storage_ml_cm"], checks["u_storage_ml_cm"]) if "storage_ml_cm" in checks else None
     last = first = Saturation(squeezes[0], specimen, apparatus, conductances[0], storage)
     if len(squeezes) > 1:
-        last = Saturation(squeezes[-1], specimen, apparatus, conductances[-1], storage)
+        last = Saturation(squeezes[-1], specimen, apparatus, conductances[-1], storage, first)
     if first.is_whole and not last.is_whole:
         last, squeezes = first, squeezes[:1]
     if last.is_whole:
@@ -190,7 +190,7 @@ def _saturation(
         findings += ["holds_gas"] + (["gas_may_be_skeleton"] if last.may_be_soft else [])
     if not last.is_whole or (last.least if last.sr is None else last.sr) < target:
         findings.append("gas_not_ruled_out")
-    if first.holds_gas:
+    if first.holds_gas and not last.is_soft:
         has_risen = any([finding.startswith("rose_") for finding in found])
         if has_risen and max(conductances) < first.most_gain() * min(conductances):
             findings.append("rose_as_gas_dissolved")

@@ -1,7 +1,7 @@
 """The degree of saturation, from a squeeze: gas gives way under a step in head, and water does not.
 
-The skeleton of a specimen under a fixed load gives way too, and a squeeze cannot tell it from gas. So Sr is a
-value only where little was taken up, or where the skeleton's part is known to be small. Else it is a bound.
+The skeleton of a specimen under a fixed load gives way too, and one squeeze cannot tell it from gas. So Sr
+is a value only where little was taken up, or the skeleton's part is known to be small. Else it is a bound.
 """
 
 from ..hints import Apparatus, Sequence, Specimen, Squeeze
@@ -21,7 +21,7 @@ class Saturation:
     """`sr` is None where only `least`, its lower bound, means anything. Even that needs `is_whole`.
 
     `conductance` is the specimen's, or 0 if it is not yet known. `storage` is that which it showed with the
-    outlet open, with its uncertainty.
+    outlet open, with its uncertainty. `earlier` is an earlier squeeze of the same specimen.
     """
 
     def __init__(
@@ -31,6 +31,7 @@ class Saturation:
         apparatus: Apparatus,
         conductance: float = 0,
         storage: "Sequence[float] | None" = None,
+        earlier: "Saturation | None" = None,
     ) -> None:
         self.is_assumed = not (cell.void_ratio(specimen) or 0) > 0
         # By Boyle's law, and as the gas would be with no head on it.
@@ -41,6 +42,7 @@ class Saturation:
         high = completed_ml_cm(taken + doubt, conductance / (1 + assumed.WIDEST_STORAGE), seconds)
         self.is_whole = not conductance or conductance * seconds >= assumed.REACHES_THE_BASE * high
         low = low if self.is_whole else taken - doubt  # the rest would be a guess
+        self._taken, self._per_storage = (low + high) / 2, per_storage
         spread = 2 * rss(assumed.U_POROSITY[self.is_assumed], assumed.U_WEATHER)
 
         # Gas lowers k, so a soil that holds some is coarser than it seems, and its skeleton is stiffer.
@@ -54,6 +56,8 @@ class Saturation:
             and storage[0] - high > assumed.SURE * rss(storage[1], assumed.U_SOIL_MODEL * high)
         ):
             softest = usual = 0
+        self.is_soft = bool(earlier and self._is_no_stiffer(earlier))
+        usual = softest if self.is_soft else usual
         dissolved = assumed.SOLUBILITY * pores_ml / air_cm
         # A skeleton swells only as fast as water reaches it, but gas under the headwater gives at once.
         at_once = taken - doubt - early_uptake_ml_cm(usual, 2 * conductance or 1, seconds)
@@ -69,6 +73,12 @@ class Saturation:
             self.is_whole and self.u95 < assumed.WIDEST_SR + spread * least_gas and k_cm_s > assumed.CLAY_CM_S
         )
         self.sr = max(0, 1 - (most_gas + least_gas) / 2) if is_known else None
+
+    def _is_no_stiffer(self, earlier: "Saturation") -> bool:
+        """Gas would be, under a higher head, by Boyle's law. A skeleton gives as much as before."""
+        as_gas, share = earlier._per_storage / self._per_storage, self._taken / max(earlier._taken, 1e-9)
+        is_telling = earlier.is_whole and self.is_whole and as_gas < assumed.TELLING_STIFFNESS
+        return is_telling and 1 - assumed.SAME_UPTAKE < share < 1 + 3 * assumed.SAME_UPTAKE
 
     def most_gain(self) -> float:
         """The most that k could rise as the gas dissolves."""

@@ -77,7 +77,7 @@ class SlowFalls(Falls):
             if self.u_share < self.share / 3 and (self.is_steady or self._earlier):
                 self._shares, self.transient.u_shares = [self.share] * 2, self.u_share / self.share
             self._begin_settling()  # earlier and later rows no longer follow one step in head
-            self._earlier = []
+            self._earlier, self.is_standing = [], False
             self.filled_cm = segment.get("level_cm", self.filled_cm)
         elif use == "fade" and len(rows) >= MIN_ROWS:
             fall = Fall(rows[-MIN_ROWS:], self.seen.swell(), (), self.seen.wander_cm(stretch.seconds / 3))

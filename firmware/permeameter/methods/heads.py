@@ -1,8 +1,8 @@
 """How much head a specimen may take, and how long it needs to come to rest."""
 
-from ..analysis.assumptions import SOLUBILITY, usual_gradient
+from ..analysis.assumptions import CLAY_CM_S, SOLUBILITY, usual_gradient
 from ..analysis.log import Analysis
-from ..analysis.setup import Setup
+from ..analysis.setup import Setup, most_ml_cm, typical_ml_cm
 from ..control.rig import TOP_HEAD_CM
 from ..soil import specimen as cell
 from ..soil.storage import time_constant_s
@@ -63,6 +63,13 @@ def could_rise(seen: Analysis, passed_ml: float) -> float:
     return min(1 - seen.first.srs[-1], SOLUBILITY * passed_ml / seen.pores_ml) if seen.first.srs else 0
 
 
+def may_be_soft(seen: Analysis) -> bool:
+    """Whether it took up enough to be flagged, and yet no more than a soft skeleton could."""
+    k_cm_s, gas = seen.k_cm_s(seen.conductance), 1 - seen.settings["sr_target_pct"] / 100
+    least = typical_ml_cm(seen.specimen, k_cm_s)[1] + 0.9 * gas * seen.pores_ml / seen.air_cm
+    return k_cm_s > CLAY_CM_S and least < seen.squeezed_ml_cm < most_ml_cm(seen.specimen, k_cm_s)
+
+
 def with_the_checks(seen: Analysis, least_s: float, most_s: float, answer_s: float) -> tuple[float, float]:
     """Adds the last checks to a range of times. Nobody knows how soon a leak can be told from uptake."""
     shortest_s = longest_s = WEIGHED_HOLD_S + 3
@@ -73,8 +80,8 @@ def with_the_checks(seen: Analysis, least_s: float, most_s: float, answer_s: flo
         shortest_s = longest_s = longest_s + datum_s(seen) + 2 * answer_s
     else:
         longest_s += _DRAIN_S
-    if could_rise(seen, 2 * seen.passed_ml) > WORTH_A_SQUEEZE:
-        longest_s += _SQUEEZE_S + 2 * answer_s
+    if could_rise(seen, 2 * seen.passed_ml) > WORTH_A_SQUEEZE or may_be_soft(seen):
+        longest_s += _SQUEEZE_S + 2 * answer_s + 2 * rest_s(seen.squeezed_ml_cm, seen.conductance)
     return least_s + min(shortest_s, longest_s) + answer_s, most_s + max(longest_s, 0) + answer_s
 
 

@@ -10,6 +10,7 @@ from . import heads
 
 _LOOKS_S = (3, 384)  # at the uptake; each is twice the last
 _EXTRA_S = 1800  # that a flush may take beyond its set time
+_HIGH_CM = 110  # for a second squeeze that tells gas from a skeleton; only the rig reaches so high
 _TELLING_RISE = 0.003  # in Sr, from one squeeze to the next
 
 
@@ -50,12 +51,17 @@ def let_down(cell: Cell, seen: Analysis) -> "Step | None":
 
 
 def squeeze_again(cell: Cell, seen: Analysis) -> "Step | None":
-    """After measuring, if the water that has passed could have dissolved gas enough to matter."""
+    """After measuring, if gas enough to matter could have dissolved, or to tell gas from a soft skeleton."""
     if seen.has("after") or not seen.first.srs:
         return None
     could_rise = heads.could_rise(seen, seen.passed_ml)
     is_quick = heads.rest_s(seen.most_storage_ml_cm(), seen.conductance) < _EXTRA_S
-    if is_quick and (cell.plumbing.has_inlet_valve or could_rise > heads.WORTH_A_SQUEEZE):
+    has_room = cell.plumbing.has_pump and heads.pressure_limit_cm(seen) > _HIGH_CM + heads.STEP_CM
+    if is_quick and has_room and heads.may_be_soft(seen) and not seen.has("raise"):
+        return level.fill_shut(cell, "Measuring saturation", _HIGH_CM, "raise")
+    if is_quick and (
+        seen.has("raise") or cell.plumbing.has_inlet_valve or could_rise > heads.WORTH_A_SQUEEZE
+    ):
         return squeeze(cell, seen, "after")
     return None
 

@@ -62,7 +62,8 @@ def fill(cell: Cell, head_cm: float, use: str, shut_first: bool, settle_s: float
             yield from plumbing.drain()
         # While it fills, the sensor reads above the level by the friction.
         ahead_cm = friction_cm(area_cm2, head_cm, water.RESTRICTOR_ML_S / area_cm2, 20)
-        yield from alongside(wait_for_the_step, plumbing.fill(head_cm + ahead_cm * plumbing.has_pump))
+        if rig.head.smoothed_cm < head_cm:  # else the least opening of the valve would overfill it
+            yield from alongside(wait_for_the_step, plumbing.fill(head_cm + ahead_cm * plumbing.has_pump))
         if not plumbing.is_outlet_open:
             yield from plumbing.open_outlet()
         if settle_s is None:
