@@ -42,6 +42,7 @@ POROSITY = 0.4  # where no dry mass is entered; 0.3 to 0.5
 U_POROSITY = (0.02, 0.15)  # relative: from the dry mass and Gs, and where it is only assumed
 GAS_POWER = (3, 5)  # of saturation, by which k falls (Brooks and Corey)
 SOLUBILITY = 0.02  # the air that water dissolves for each atmosphere, by volume; 0.017 to 0.023
+DISSOLVING_S = 900  # by then that has all but ceased after a step in head, in a sand or a silt; 300 to 1800
 
 # Heat. All judged.
 SOIL_LAG_S = 3600  # for heat to reach the middle of a cell when nothing flows; half to twice that
@@ -131,7 +132,7 @@ STANDING_PER_S, STANDING_S = 1e-5, 150  # only a tight clay or a shut cock falls
 SQUEEZE_ENDS = (0.015, 0.1)  # a look adds this share of the drop, or the second once it slows; within twice
 REACHES_THE_BASE = 0.5  # the time factor at which the far end has felt two thirds of a step; 0.3 to 1
 TELLING_STIFFNESS = 0.88  # a higher squeeze tells gas apart only if gas would then give less than this share
-SAME_UPTAKE = 0.012  # the two squeezes of a skeleton agree within this; 0.01 to 0.02
+SAME_UPTAKE = 0.03  # the two squeezes of a skeleton agree within this; 0.02 to 0.05
 LEAST_HOLD = 4  # time constants before which uptake cannot be told from a leak; 3 to 6
 STOPPED = 0.3  # of the specimen's own rate: a level that falls less has stopped; 0.1 to 0.5
 GATE_MARGIN_CM = 2  # by which the sensor must be past a gate to be sure that the level is; 1.5 to 3

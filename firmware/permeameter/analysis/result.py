@@ -22,6 +22,7 @@ from . import budget, verdict
 from .limits import limits_for
 from .pattern import Pattern
 from .saturation import Saturation
+from .setup import typical_ml_cm
 
 _UNKNOWN = "k20_cm_s u95_cm_s u95_pct k_t_cm_s k_ref_cm_s temp_c budget coverage segments_cm_s"
 _UNKNOWN += " sr u95_sr sr_at_least sr_by sr_when storage"
@@ -141,9 +142,12 @@ def _report(
         result["segments_cm_s"] = segments_cm_s = _mean_segments(rows)
         judged.find("segments_differ", verdict.is_layered(segments_cm_s))
     judged.find("gradient_is_high", max(row["gradient"] for row in rows) > assumed.usual_gradient(k))
-    if k > assumed.LINER_CM_S * 10 and not apparatus.get("by_hand") and cell.is_mineral(specimen):
+    if not apparatus.get("by_hand") and cell.is_mineral(specimen):
         loosest = assumed.LOOSEST_SAND if k > assumed.CLAY_CM_S * 10 else assumed.LOOSEST_SILT
-        judged.find("too_loose_for_its_k", (result["void_ratio"] or 0) > loosest)
+        # Only a clay can be looser than that, and it is then very soft too.
+        is_firm = checks.get("storage_ml_cm", 1e9) < typical_ml_cm(specimen, k)[1]
+        is_no_soft_clay = is_firm or k > assumed.LINER_CM_S * 10
+        judged.find("too_loose_for_its_k", is_no_soft_clay and (result["void_ratio"] or 0) > loosest)
     return judged.found
 
 

@@ -42,7 +42,7 @@ class Saturation:
         high = completed_ml_cm(taken + doubt, conductance / (1 + assumed.WIDEST_STORAGE), seconds)
         self.is_whole = not conductance or conductance * seconds >= assumed.REACHES_THE_BASE * high
         low = low if self.is_whole else taken - doubt  # the rest would be a guess
-        self._taken, self._per_storage = (low + high) / 2, per_storage
+        self._taken, self._per_storage, self._seconds = (low + high) / 2, per_storage, seconds
         spread = 2 * rss(assumed.U_POROSITY[self.is_assumed], assumed.U_WEATHER)
 
         # Gas lowers k, so a soil that holds some is coarser than it seems, and its skeleton is stiffer.
@@ -78,7 +78,8 @@ class Saturation:
         """Gas would be, under a higher head, by Boyle's law. A skeleton gives as much as before."""
         as_gas, share = earlier._per_storage / self._per_storage, self._taken / max(earlier._taken, 1e-9)
         is_telling = earlier.is_whole and self.is_whole and as_gas < assumed.TELLING_STIFFNESS
-        return is_telling and 1 - assumed.SAME_UPTAKE < share < 1 + 3 * assumed.SAME_UPTAKE
+        is_alike = abs(self._seconds / earlier._seconds - 1) < 0.3  # gas that dissolves draws a squeeze out
+        return is_telling and is_alike and abs(share - 1) < assumed.SAME_UPTAKE
 
     def most_gain(self) -> float:
         """The most that k could rise as the gas dissolves."""

@@ -143,7 +143,8 @@ class SlowFalls(Falls):
         rate_per_s, u_per_s = transient.rate_per_s, transient.u_rate_per_s
         is_measured = rate_per_s > assumed.SLOWEST_PER_S and u_per_s < assumed.WIDEST_BY_HAND * rate_per_s
         if not self.trials and not (is_measured and steady.rate_per_s > 0):
-            most_per_s = max(self.rate_per_s + (assumed.SURE + 1) * u_per_s, assumed.SLOWEST_PER_S)
+            most_per_s = max(self.rate_per_s + (assumed.SURE + 1) * u_per_s, transient.most_per_s)
+            most_per_s = max(most_per_s, assumed.SLOWEST_PER_S)
             self.seen.checks["slower_than_per_s"] = most_per_s * steady.r_t * (1 + assumed.WIDEST)
 
     def _refit(self, rows: list[SeriesRow]) -> Steps[None]:

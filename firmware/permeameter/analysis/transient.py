@@ -90,7 +90,7 @@ class Transient:
         self.swell = swell  # the rise in level for each kelvin
         self.seep_per_s = seep_per_s  # the part of the rate that passes the shut valves, and not the soil
         self.lag_cm_k = 0.0  # the part of that rise which waits for the soil itself to warm
-        self.rate_per_s = self.u_rate_per_s = 0.0
+        self.rate_per_s = self.u_rate_per_s = self.most_per_s = 0.0
         self.share = self.u_share = 0.0
         self.u_shares = 0.3  # the relative doubt in the ends of the plausible range
         self.time_constant_s = self.u_time_constant = 0.0  # the second is relative
@@ -171,6 +171,9 @@ class Transient:
         u_own = sqrt(scale) * spread([each[2] for each in tried])[0]
         swell, lag, seep, rate = [spread([each[3][i] for each in tried]) for i in range(4)]
         self.rate_per_s, self.u_rate_per_s = max(rate[0], 1e-10), rss(rate[1], u_own)
+        # A bound must hold even if the soil was misjudged, so it takes the first quicker fit that is ruled out.
+        first = min([i for i, each in enumerate(tried) if each[1] < least + 4 * _PLAUSIBLE_MISFIT * scale])
+        self.most_per_s = max([each[3][3] for each in tried[max(0, first - 1) :]])
         share, u_share = spread([pi * pi * least_s * exp(each[0] * _STEP) * each[3][3] for each in tried])
         self.share = max(share, 1e-6)
         self.u_share = rss(u_share, self.share * min(1, rss(U_SOIL_MODEL, u_own / self.rate_per_s)))

@@ -1,6 +1,6 @@
 """How much head a specimen may take, and how long it needs to come to rest."""
 
-from ..analysis.assumptions import CLAY_CM_S, SOLUBILITY, usual_gradient
+from ..analysis.assumptions import CLAY_CM_S, DISSOLVING_S, SOLUBILITY, usual_gradient
 from ..analysis.log import Analysis
 from ..analysis.setup import Setup, most_ml_cm, typical_ml_cm
 from ..control.rig import TOP_HEAD_CM
@@ -14,6 +14,7 @@ FILLS_THE_POOL_S = 200  # if the soil would take longer to make the tailwater ov
 WEIGHED_HOLD_S = 15.5  # the leak check then also watches the scale
 LEAK_CHECK_TIMES = (0.1, 0.5)  # the usual one and the longest, in time constants of the specimen's own fall
 WORTH_A_SQUEEZE = 0.015  # the change in Sr for which the operator is called a second time
+LONGER_FLUSH_S = 1800  # that a flush may take beyond its set time
 _SQUEEZE_S, _DRAIN_S = 70, 25
 _MARGIN = 0.97  # for a level that overshoots
 _K_MARGIN = 1.2  # for a k that is only roughly known
@@ -82,6 +83,10 @@ def with_the_checks(seen: Analysis, least_s: float, most_s: float, answer_s: flo
         longest_s += _DRAIN_S
     if could_rise(seen, 2 * seen.passed_ml) > WORTH_A_SQUEEZE or may_be_soft(seen):
         longest_s += _SQUEEZE_S + 2 * answer_s + 2 * rest_s(seen.squeezed_ml_cm, seen.conductance)
+    if seen.measuring_ms is None and seen.has("flush") and could_rise(seen, seen.pores_ml) > WORTH_A_SQUEEZE:
+        longest_s += LONGER_FLUSH_S
+    if may_be_soft(seen) and not seen.is_kit:
+        shortest_s, longest_s = shortest_s + DISSOLVING_S, longest_s + DISSOLVING_S
     return least_s + min(shortest_s, longest_s) + answer_s, most_s + max(longest_s, 0) + answer_s
 
 

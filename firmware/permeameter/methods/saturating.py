@@ -9,7 +9,6 @@ from ..steps.cell import Cell
 from . import heads
 
 _LOOKS_S = (3, 384)  # at the uptake; each is twice the last
-_EXTRA_S = 1800  # that a flush may take beyond its set time
 _HIGH_CM = 110  # for a second squeeze that tells gas from a skeleton; only the rig reaches so high
 _TELLING_RISE = 0.003  # in Sr, from one squeeze to the next
 
@@ -55,10 +54,12 @@ def squeeze_again(cell: Cell, seen: Analysis) -> "Step | None":
     if seen.has("after") or not seen.first.srs:
         return None
     could_rise = heads.could_rise(seen, seen.passed_ml)
-    is_quick = heads.rest_s(seen.most_storage_ml_cm(), seen.conductance) < _EXTRA_S
+    is_quick = heads.rest_s(seen.most_storage_ml_cm(), seen.conductance) < heads.LONGER_FLUSH_S
     has_room = cell.plumbing.has_pump and heads.pressure_limit_cm(seen) > _HIGH_CM + heads.STEP_CM
     if is_quick and has_room and heads.may_be_soft(seen) and not seen.has("raise"):
         return level.fill_shut(cell, "Measuring saturation", _HIGH_CM, "raise")
+    if seen.has("raise") and not seen.has("dissolve"):
+        return level.follow(cell, "Measuring saturation", {"use": "dissolve"}, assumed.DISSOLVING_S, -1e3)
     if is_quick and (
         seen.has("raise") or cell.plumbing.has_inlet_valve or could_rise > heads.WORTH_A_SQUEEZE
     ):
@@ -87,7 +88,7 @@ def flush(cell: Cell, seen: Analysis, look: "Callable[[], Step]") -> "Step | Non
     if first.flush.began_ms is None or not first.flush.has_enough or flush_left_s(seen):
         return look()
     round_ms, doubts = 60_000 * settings["flush_min"], first.flush.doubts()
-    if "air" in doubts or seen.t_ms > first.flush.began_ms + round_ms + 1000 * _EXTRA_S:
+    if "air" in doubts or seen.t_ms > first.flush.began_ms + round_ms + 1000 * heads.LONGER_FLUSH_S:
         return cell.plan(flushed=True)
     if cell.plumbing.has_inlet_valve and first.srs:
         is_rising = first.srs[0] + _TELLING_RISE < first.srs[-1] < settings["sr_target_pct"] / 100

@@ -143,7 +143,10 @@ class SlowFalls(FallingHead):
     def go_to(self, head_cm: float) -> "Step | None":
         """Each step costs a transient, so one filling serves for as many trials as it can."""
         seen, falls, plan = self.seen, self.falls, self.seen.plan
-        share = 0.97 if plan.get("by_gates") else _REFILL_BELOW if plan["low_cm"] < head_cm else 1 / 3
+        is_high = (
+            plan["low_cm"] < head_cm or seen.is_kit
+        )  # a low head would magnify an error in the kit's ruler
+        share = 0.97 if plan.get("by_gates") else _REFILL_BELOW if is_high else 1 / 3
         if not falls.is_fresh and seen.head_cm < share * head_cm:
             return self.refill(head_cm, "fill", None)
         if plan.get("by_gates") and seen.last.get("use") == "settle":
@@ -176,10 +179,12 @@ class SlowFalls(FallingHead):
         slow, stretch = self._slow, self.seen.stretch
         if not self.can_refill:  # then a trial may end at any time, as its share of the one filling runs out
             return None
+        transient = slow.transient
+        if transient.u_rate_per_s > slow.rate_per_s / 5:
+            return None
         if slow.is_steady:
             return self.with_the_trials(0, 0)
-        transient = slow.transient
-        if not (slow.needs_s and stretch and transient.u_rate_per_s < slow.rate_per_s / 5):
+        if not (slow.needs_s and stretch):
             return None
         # A soil that is slower than it seems also settles more slowly.
         doubt = 1 + 2 * (transient.u_time_constant + transient.u_rate_per_s / slow.rate_per_s)
