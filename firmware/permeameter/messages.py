@@ -81,7 +81,7 @@ FLAGS = {
     "temperature_range": ("No k20", "R_T is known from 0 to 49.9 C only. Bring the water into that range."),
     "below_range": (
         "Too tight to measure",
-        "k is below the value shown. Check the cocks. Use a thinner standpipe, or a shorter specimen if it is soft.",
+        "k is below the value shown. Check the cocks, or use a thinner standpipe or a shorter specimen.",
     ),
     "above_range": (
         "Too open to measure",

@@ -183,20 +183,16 @@ class Falls:
         doubt = max(min(1, 2 * self.u_share / self.share), 1 - 1 / more)
         return more * self.share, max(more * self.time_constant_s, 0.01), doubt
 
-    def taken_cm(self, rows: Sequence[SeriesRow]) -> list[float]:
+    def fit(self, rows: list[SeriesRow]) -> Steps[Fall]:
         """In a steady fall, the specimen gives back a third of its storage by the inlet."""
-        return [self.share / 3 * (row[HEAD_UM] - rows[0][HEAD_UM]) / 1e4 for row in rows]
+        taken_cm = [self.share / 3 * (row[HEAD_UM] - rows[0][HEAD_UM]) / 1e4 for row in rows]
+        fall = Fall(rows, self.seen.swell(), taken_cm, self.wander_cm(rows))
+        fall.u_storage = self.u_share / (3 + self.share), 0
+        yield
+        return fall
 
-    def swell(self) -> tuple[float, float]:
-        return self.seen.swell()
-
-    def fit(self, rows: list[SeriesRow]) -> Fall:
-        wander_cm = self.seen.wander_cm((rows[-1][0] - rows[0][0]) / 1000)
-        return Fall(rows, self.swell(), self.taken_cm(rows), wander_cm)
-
-    def u_storage(self, fall: Fall) -> tuple[float, float]:
-        """The storage's share in the uncertainty of this fall's rate: common to all falls, and its own."""
-        return self.u_share / (3 + self.share), 0
+    def wander_cm(self, rows: Sequence[SeriesRow]) -> float:
+        return self.seen.wander_cm((rows[-1][0] - rows[0][0]) / 1000)
 
     def improve(self, rows: list[SeriesRow]) -> Steps[None]:
         """Learns more of the storage from a trial, where that can be done."""
@@ -209,8 +205,7 @@ class Falls:
             return
         if is_over and use == "trial":
             yield from self.improve(stretch.rows)
-        fall = self.fit(stretch.rows)
-        yield
+        fall = yield from self.fit(stretch.rows)
         if not is_over:
             if use == "trial" and fall.rate_per_s > 10 * fall.u_rate_per_s:
                 seen.partial = self._reading(fall, segment, stretch)
@@ -237,7 +232,7 @@ class Falls:
     def _compare(self, steady: Fall, first: Fall) -> None:
         change = log(first.rate_per_s * first.r_t / (steady.rate_per_s * steady.r_t))
         doubts = [fall.u_rate_per_s / fall.rate_per_s for fall in (steady, first)]
-        u_change = rss(*doubts + [self.u_storage(steady)[1] - self.u_storage(first)[1]])
+        u_change = rss(*doubts + [steady.u_storage[1] - first.u_storage[1]])
         self.seen.checks.update({"since_settling": round(change, 4), "u_since_settling": round(u_change, 4)})
 
     def _reading(self, fall: Fall, segment: Json, stretch: Stretch) -> Reading:
@@ -247,7 +242,7 @@ class Falls:
         mean_cm = drop_cm / (fall.seen_per_s * reading["time_s"]) if fall.seen_per_s > 0 else reading["h0_cm"]
         is_seen = self._time_by_gates(reading, stretch.gates, bool(seen.plan.get("by_gates")))
         motion, u_motion = motion_factor(seen.area_cm2, mean_cm, fall.seen_per_s, fall.temp_c, is_seen)
-        u_common, u_own = self.u_storage(fall)
+        u_common, u_own = fall.u_storage
         dried_cm, u_dried_cm = self._dried_cm(drop_cm * self.area_cm2)
         film = seen.film_cm_s(mean_cm, 1000 * reading["at_s"]) / (fall.rate_per_s * mean_cm)
         reading["correction"] *= (1 + self._lines) * motion * (1 + film / 2) * mean_cm / (mean_cm + dried_cm)

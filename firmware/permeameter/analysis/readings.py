@@ -92,6 +92,7 @@ class Fall:
         self.swell = self._learn(*swell)
         self._line, self.u_rate_per_s = self._fit(0, len(rows))
         self.rate_per_s = self._line.slope
+        self.u_storage = 0.0, 0.0  # the storage's share in that doubt: common to all falls, and its own
         self.temp_c = trace.temp_c
         self.r_t = nearest_r_t(trace.temp_c)
 

@@ -132,7 +132,8 @@ class SlowFalls(Falls):
         self.needs_s, self._fitted_s = max(needs_s, assumed.STEADY_DROP / self.rate_per_s), seconds
         if seconds < self.needs_s and not is_last:
             return
-        steady, self._extra_looks = self.fit(rows[-max(MIN_ROWS, len(late)) :]), self._extra_looks + 1
+        steady = yield from self.fit(rows[-max(MIN_ROWS, len(late)) :])
+        self._extra_looks += 1
         is_known = self._disturbed is None
         if not (is_last or self._extra_looks > _MOST_EXTRA_LOOKS or not is_known or _is_even(steady)):
             self.needs_s = _REFIT_GROWTH * seconds
@@ -151,7 +152,7 @@ class SlowFalls(Falls):
         seen, transient, self._fitted = self.seen, self.transient, rows
         # Neighbouring rows wander together, so each tells less than it would alone.
         rows = self._earlier + rows
-        sigma_cm = rss(1.3 * seen.wander_cm((rows[-1][T_MS] - rows[0][T_MS]) / 1000), seen.noise_cm / 3)
+        sigma_cm = rss(1.3 * self.wander_cm(rows), seen.noise_cm / 3)
         # Gas swells far more than water as it warms, and half of that leaves by the inlet.
         gas_cm_k = self._gas_share() / 2 * seen.air_cm / (273 + seen.temp_c)
         transient.swell_before = self._swell[0], rss(self._swell[1], assumed.EVEN * gas_cm_k)
@@ -184,27 +185,36 @@ class SlowFalls(Falls):
     def improve(self, rows: list[SeriesRow]) -> Steps[None]:
         transient = self.transient
         if self._fitted and transient.u_rate_per_s > self.rate_per_s / 100:
-            fall = self.fit(rows)
+            fall = yield from self.fit(rows)
             apart = abs(fall.rate_per_s - self.rate_per_s) / rss(fall.u_rate_per_s, transient.u_rate_per_s)
             if apart < assumed.SURE:  # the specimen is unchanged
                 yield from self._refit(self._fitted + rows[3::4])
                 self.keep_storage()
 
-    def taken_cm(self, rows: Sequence[SeriesRow], factor: float = 1) -> list[float]:
-        uptakes_cm = self._history.uptakes_cm(rows, factor * self.time_constant_s)
+    def _taken_cm(self, rows: Sequence[SeriesRow], factor: float) -> Steps[list[float]]:
+        uptakes_cm: list[float] = []
+        yield from self._history.find_uptakes(rows, factor * self.time_constant_s, uptakes_cm)
+        yield
         lags_k, lag_cm_k = self._history.soil_lags_k(rows), self.transient.lag_cm_k
+        yield
         return [factor * self.share * cm + lag_cm_k * lag_k for cm, lag_k in zip(uptakes_cm, lags_k)]
 
-    def swell(self) -> tuple[float, float]:
-        return self.transient.swell[0], self.transient.swell[1] / 2
-
-    def u_storage(self, fall: Fall) -> tuple[float, float]:
-        more_cm = self.taken_cm(fall.rows, 1 + min(1, self.u_share / self.share))
-        changes_cm = [more - cm for more, cm in zip(more_cm, self.taken_cm(fall.rows))]
-        change = Line(Trace(fall.rows).drive(), changes_cm).slope / fall.rate_per_s
+    def fit(self, rows: list[SeriesRow]) -> Steps[Fall]:
+        taken_cm = yield from self._taken_cm(rows, 1)
+        more_cm = yield from self._taken_cm(rows, 1 + min(1, self.u_share / self.share))
+        swell = self.transient.swell[0], self.transient.swell[1] / 2
+        fall = Fall(rows, swell, taken_cm, self.wander_cm(rows))
+        yield
+        rate_per_s = max(fall.rate_per_s, 1e-10)
+        change = (
+            Line(Trace(rows).drive(), [more - cm for more, cm in zip(more_cm, taken_cm)]).slope / rate_per_s
+        )
         # Its two parts may cancel, but each is only as good as Terzaghi's model.
         u_model = assumed.U_SOIL_MODEL * self.share / (3 + self.share)
-        return max(abs(change), u_model), abs(change + self.u_share / 3 * fall.seen_per_s / fall.rate_per_s)
+        u_own = abs(change + self.u_share / 3 * fall.seen_per_s / rate_per_s)
+        fall.u_storage = max(abs(change), u_model), u_own
+        yield
+        return fall
 
 
 def _is_even(fall: Fall) -> bool:

@@ -30,12 +30,21 @@ _PLAUSIBLE_MISFIT = 12  # in chi squared, above that of the best fit
 
 def lags(rows: Sequence[SeriesRow], column: int, time_constant_s: float) -> list[float]:
     """How far behind a column's value, at each row, is something that follows it with this time constant."""
-    behind = [0.0]
-    for i in range(1, len(rows)):
-        x = (rows[i][T_MS] - rows[i - 1][T_MS]) / 1000 / time_constant_s
-        left = exp(-x) if x < 30 else 0
-        kept = (1 - left) / x if x > 0.02 else 1 - x / 2  # the quotient would lose its digits
-        behind.append(behind[-1] * left + (rows[i][column] - rows[i - 1][column]) * kept)
+    scale = 1000 * time_constant_s
+    return _behind([((b[T_MS] - a[T_MS]) / scale, b[column] - a[column]) for a, b in zip(rows, rows[1:])], 1)
+
+
+def _behind(steps: "Sequence[tuple[float, int]]", speed: float) -> list[float]:
+    """Each step is a time, in time constants, and a change. The board spends most of a fit in this loop."""
+    lag, behind = 0.0, [0.0]
+    for x, change in steps:
+        x *= speed
+        if x > 12:
+            lag = change / x
+        else:
+            left = exp(-x)
+            lag = lag * left + change * ((1 - left) / x if x > 0.02 else 1 - x / 2)  # which keeps its digits
+        behind.append(lag)
     return behind
 
 
@@ -70,12 +79,23 @@ class History:
 
     def uptakes_cm(self, rows: Sequence[SeriesRow], time_constant_s: float) -> list[float]:
         """At each row. It is a third of the head once the transient is over."""
-        knots = self._before(rows)
+        found: list[float] = []
+        for _ in self.find_uptakes(rows, time_constant_s, found):
+            pass
+        return found
+
+    def find_uptakes(
+        self, rows: Sequence[SeriesRow], time_constant_s: float, found_cm: list[float]
+    ) -> Steps[None]:
+        """The same, a term in each pass of the board's loop."""
+        knots, scale = self._before(rows), 1000 * time_constant_s
+        steps = [((b[T_MS] - a[T_MS]) / scale, b[HEAD_UM] - a[HEAD_UM]) for a, b in zip(knots, knots[1:])]
         uptakes_um = [row[HEAD_UM] / 3 for row in rows]
         for weight, speed in _MODES + _LUMPS:
-            behind = lags(knots, HEAD_UM, time_constant_s / speed)[-len(rows) :]
+            yield
+            behind = _behind(steps, speed)[-len(rows) :]
             uptakes_um = [um - weight * lag for um, lag in zip(uptakes_um, behind)]
-        return [um / 1e4 for um in uptakes_um]
+        found_cm += [um / 1e4 for um in uptakes_um]
 
     def soil_lags_k(self, rows: Sequence[SeriesRow]) -> list[float]:
         """By how much the pore water is cooler than the probe, as far as its expansion shows."""
@@ -128,7 +148,8 @@ class Transient:
         while waiting:
             x = waiting.pop()
             seconds = least_s * exp(x * _STEP)
-            uptakes_cm = history.uptakes_cm(rows, seconds)
+            uptakes_cm: list[float] = []
+            yield from history.find_uptakes(rows, seconds, uptakes_cm)
             yield
             soil = [total + pi * pi * seconds * cm for total, cm in zip(drive, uptakes_cm)]
             columns = steps + [trace.warming_k, lags_k, drive, soil]
@@ -155,6 +176,7 @@ class Transient:
             if not waiting and len(tried) < _MOST_TRIES:
                 waiting = _most_promising(tried, least, scale)
         self._average(tried, least_s, least, scale)
+        yield
 
     def _average(self, tried: "list[Tried]", least_s: float, least: float, scale: float) -> None:
         ends = [each[0] for each in tried[:1] + tried + tried[-1:]]
@@ -171,7 +193,7 @@ class Transient:
         u_own = sqrt(scale) * spread([each[2] for each in tried])[0]
         swell, lag, seep, rate = [spread([each[3][i] for each in tried]) for i in range(4)]
         self.rate_per_s, self.u_rate_per_s = max(rate[0], 1e-10), rss(rate[1], u_own)
-        # A bound must hold even if the soil was misjudged, so it takes the first quicker fit that is ruled out.
+        # A bound must hold even if the soil was misjudged, so it goes as far as a fit that is ruled out.
         first = min([i for i, each in enumerate(tried) if each[1] < least + 4 * _PLAUSIBLE_MISFIT * scale])
         self.most_per_s = max([each[3][3] for each in tried[max(0, first - 1) :]])
         share, u_share = spread([pi * pi * least_s * exp(each[0] * _STEP) * each[3][3] for each in tried])

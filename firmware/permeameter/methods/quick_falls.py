@@ -14,6 +14,7 @@ from .falling_head import SETTLING, FallingHead
 _MOST_RATE_PER_S = 1  # in a quicker fall, the water's inertia is worth over 4 % of k
 _FLUSHES_WITHIN_S = 150  # a level that takes longer to halve passes too little water to flush anything
 _LEAST_HIGH_CM = 20
+_MOST_PAIRS = 3
 
 
 class QuickFalls(FallingHead):
@@ -51,14 +52,14 @@ class QuickFalls(FallingHead):
         return seconds if seconds < 2 * heads.FILLS_THE_POOL_S and self.cell.plumbing.has_pump else None
 
     def _find_storage(self) -> "Step | None":
-        """Two falls from rest, at two heads. Once more, with more patience, if the specimen needs it."""
+        """Two falls from rest, at two heads. Too short a rest hides storage, so it may try again."""
         cell, seen, falls, count = self.cell, self.seen, self.falls, self.seen.has("release")
         second_cm = seen.plan["high_cm" if self.halving_s < 60 or seen.plan["low_cm"] < 24 else "low_cm"]
         if (
             "by_gates" in seen.plan
             or not cell.plumbing.has_pump
             or second_cm < _LEAST_HIGH_CM / 2
-            or count == 4
+            or count == 2 * _MOST_PAIRS
         ):
             return None
         if (
@@ -69,12 +70,12 @@ class QuickFalls(FallingHead):
         allowed = seen.plan.get("wait_for_ml_cm") or seen.most_storage_ml_cm()
         if count % 2 == 0 and seen.plan.get("pair") != count:
             stored = falls.share * falls.area_cm2
-            if count and stored < 1.3 * allowed:
+            if count and stored < (1.3 if count == 2 else 0.6) * allowed:
                 return None
             # The level can only come down through the soil, so one that is high already is used first.
             pair_cm = [second_cm / 2, second_cm][:: -1 if seen.head_cm > 0.75 * second_cm else 1]
             return cell.plan(
-                pair=count, pair_cm=pair_cm, wait_for_ml_cm=round(1.5 * stored if count else allowed, 5)
+                pair=count, pair_cm=pair_cm, wait_for_ml_cm=round(3 * stored if count else allowed, 5)
             )
         head_cm = seen.plan["pair_cm"][count % 2]
         most_cm = max(head_cm, second_cm - 12)
