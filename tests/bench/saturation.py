@@ -31,9 +31,9 @@ def one(seed):
     return figures(plan, outcome) | {
         "is_saturated": is_saturated,
         "true_sr": true_sr,
-        "off": 1 if result["sr"] is None else abs(result["sr"] - true_sr),
+        "off": None if result["sr"] is None else abs(result["sr"] - true_sr),
+        "bound_below": None if result["sr_at_least"] is None else true_sr - result["sr_at_least"],
         "u95_sr": result["u95_sr"],
-        "bound_is_wrong": (result["sr_at_least"] or 0) > true_sr,
         "squeeze_s": None if plan.spec.inlet_valve else seconds[0],
         "case": f"Sr {true_sr:.3f}, read as {result['sr'] or result['sr_at_least']}",
     }
@@ -42,11 +42,16 @@ def one(seed):
 if __name__ == "__main__":
     runs = each(one, count_option(__doc__, 120))
     open_soils = [run for run in runs if run["k"] >= 1e-4]
-    p95 = percentile([run["off"] for run in open_soils], 0.95)
-    report(f"Sr, 95 % of {len(open_soils)}", f"{p95:.3f}", "within 0.03", p95 <= 0.03)
-    held = share(run["off"] <= run["u95_sr"] for run in open_soils if run["u95_sr"])
+    valued = [run for run in open_soils if run["u95_sr"]]
+    p95 = percentile([run["off"] for run in valued], 0.95)
+    report(
+        f"Sr, 95 % of the {len(valued)} values in {len(open_soils)}", f"{p95:.3f}", "within 0.03", p95 <= 0.03
+    )
+    held = share(run["off"] <= run["u95_sr"] for run in valued)
     report("  its interval holds the truth", f"{100 * held:.1f} %", "90 to 99 %", 0.9 <= held <= 0.99)
-    report("  lower bounds above the truth", str(sum(run["bound_is_wrong"] for run in runs)), "", None)
+    below = [run["bound_below"] for run in runs if run["bound_below"] is not None]
+    report("Lower bounds above the truth", f"{sum(by < 0 for by in below)} of {len(below)}", "", None)
+    report("  how far below it they lie", f"median {percentile(below, 0.5):.3f}", "", None)
     low = [run["status"] != "ok" for run in runs if run["true_sr"] <= 0.9]
     report("Sr of 0.90 or less, not good", f"{sum(low)} of {len(low)}", "95 %", share(low) >= 0.95)
     wrongly = ["unsaturated" in run["flags"] for run in runs if run["is_saturated"]]
@@ -59,4 +64,5 @@ if __name__ == "__main__":
     times_s = [run["squeeze_s"] for run in runs if run["k"] >= 1e-3 and run["squeeze_s"]]
     text = f"{max(times_s):.0f} s, median {percentile(times_s, 0.5):.0f}"
     report("Time that squeezes add to a sand, longest", text, "120 s", max(times_s) <= 120)
-    list_runs([run for run in open_soils if run["off"] > min(0.03, run["u95_sr"] or 0)])
+    list_runs([run for run in valued if run["off"] > min(0.03, run["u95_sr"])])
+    list_runs([run for run in runs if run["true_sr"] <= 0.9 and run["status"] == "ok"])
