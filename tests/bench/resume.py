@@ -48,6 +48,7 @@ def one(seed):
     result = outcome.result
     more = {
         "case": case,
+        "is_soft": plan.spec.true_mv_per_mpa > 1,
         "resumed": "resumed" in result["notes"],
         "spilled": result["truth"]["spilled_ml"] > 0,
     }
@@ -57,6 +58,8 @@ def one(seed):
 def summarise(runs):
     good = [run for run in runs if run["status"] == "ok" and run["resumed"]]
     report("Went on, and ended Good", f"{len(good)} of {len(runs)}", "90 %", len(good) >= 0.9 * len(runs))
+    firm = [run in good for run in runs if not run["is_soft"]]
+    report("  of those with an m_v of up to 1 per MPa", f"{sum(firm)} of {len(firm)}", "", None)
     held = share(run["held"] for run in good)
     report("Their intervals hold the truth", f"{100 * held:.0f} %", "90 %", held >= 0.9)
     report("The worst error among them", f"{max(abs(run['error']) for run in good):.1f} %", "", None)

@@ -129,7 +129,7 @@ class SlowFalls(FallingHead):
         )
         seconds = heads.piece_s(min(until_s - so_far_s, spare_s), so_far_s)
         from_cm, least_cm = stretch.rows[0][1] / 1e4 if stretch else seen.head_cm, plan.get("least_cm", 0)
-        least_cm = slow.sensed_cm(least_cm + (from_cm - least_cm) * (0.5 if least_cm else 0.3))
+        least_cm = slow.sensed_cm(least_cm + (from_cm - least_cm) * (0.5 if least_cm else 0.15))
         phase = "No fall. Cocks open?" if slow.is_standing and not slow.needs_s else "Settling"
         asked, rows = {"use": "settle", "unfinished": seconds < spare_s}, heads.piece_rows(seconds, so_far_s)
         return level.follow(cell, phase, asked, seconds, least_cm, rows, 2 * until_s)
