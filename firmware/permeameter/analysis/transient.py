@@ -209,11 +209,15 @@ def _most_promising(tried: "list[Tried]", least: float, scale: float) -> list[in
     """The middle of the widest gap that could hide a good fit, if any still could.
 
     The root of the misfit falls straight towards a minimum, so a narrow one lies below a steep side.
+    A gap with level ends is steep too, if it is the floor of a valley.
     """
-    gaps = []
-    for (x, left, _, _), (next_x, right, _, _) in zip(tried, tried[1:]):
+    gaps, misfits = [], [each[1] for each in tried[:1] + tried + tried[-1:]]
+    for i in range(len(tried) - 1):
+        x, next_x = tried[i][0], tried[i + 1][0]
+        before, left, right, after = misfits[i : i + 4]
+        rise = max(abs(left - right), min(before - left, after - right))
         could_be = max(0, 1.5 * sqrt(min(left, right)) - sqrt(max(left, right)) / 2) ** 2
-        is_open = next_x - x > (1 if abs(left - right) > 4 * scale else _FINE)
+        is_open = next_x - x > (1 if rise > 4 * scale else _FINE)
         if is_open and could_be < least + _PLAUSIBLE_MISFIT * scale:
             gaps.append((next_x - x, -x))
     return [max(gaps)[0] // 2 - max(gaps)[1]] if gaps else []

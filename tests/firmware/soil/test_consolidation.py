@@ -56,7 +56,7 @@ def test_the_time_constant_is_the_published_one():
     assert time_constant_s(storage, CONDUCTANCE) == pytest.approx(866, rel=0.003)
 
 
-@pytest.mark.parametrize("until_s", [2540, 8000])
+@pytest.mark.parametrize("until_s", [2000, 2540, 3000, 4500, 8000])
 def test_the_fit_finds_k_and_the_storage_before_the_clay_has_settled(until_s):
     early_s, times_s = [0, 1, 4, 16, 40], np.linspace(80, until_s, 24)
     history = History(as_rows([0], fall([0]))[0])
