@@ -2,13 +2,13 @@
 
 from math import sqrt
 
-from ..hints import TYPE_CHECKING, Json, Reading, SeriesRow
+from ..hints import TYPE_CHECKING, Json, Reading, SeriesRow, Steps
 from ..soil.darcy import loss_cm
 from ..soil.fit import Line, mean, rss
 from ..soil.regression import Regression
 from ..soil.series import HEAD_UM, MASS_MG, T_MS
 from . import assumptions as assumed
-from .readings import MIN_ROWS, Trace, collection
+from .readings import MIN_ROWS, Trace, collection_in_steps
 
 if TYPE_CHECKING:
     from .log import Analysis
@@ -56,7 +56,7 @@ class Collections:
         if flow_ml_s > 3 and not seen.is_kit:  # part of that loss is viscous, so this errs towards less flow
             self.feed_c = 0.7 * max(0, self.level_cm - head_cm) / flow_ml_s**2
 
-    def take(self, use: str, segment: Json, rows: list[SeriesRow]) -> None:
+    def take(self, use: str, segment: Json, rows: list[SeriesRow]) -> Steps[None]:
         step = segment["step"]
         if step in ("zero", "squeeze", "locate", "shut"):
             self.stage, self.is_running = None, False
@@ -68,14 +68,14 @@ class Collections:
         elif step == "flow":
             self.is_running, self.is_steady, self._glances = True, False, []
         elif step == "collect":
-            self._collect(use, segment, rows)
+            yield from self._collect(use, segment, rows)
         elif use == "datum":
             self._find_the_tailwater(rows)
         is_watch = step == "level" or (use == "leak" and self._seen.has(use) == 1)
         if is_watch and not segment["open"] and self._seen.measuring_ms is not None:
             self._watch([row for row in rows if row[T_MS] > segment["t_ms"] + 1000 * assumed.DRIPS_S])
 
-    def _collect(self, use: str, segment: Json, rows: list[SeriesRow]) -> None:
+    def _collect(self, use: str, segment: Json, rows: list[SeriesRow]) -> Steps[None]:
         seen, expected_ml_s = self._seen, self.flow_ml_s(self.level_cm)
         is_whole = len(rows) >= MIN_ROWS and not segment.get("disturbed")
         if use != "glance" and use != "first" and (not is_whole or segment.get("knocked")):
@@ -84,7 +84,9 @@ class Collections:
         if not is_whole:
             self._glance(0, 0)
             return
-        reading = collection(rows, seen.apparatus if use in ("trial", "flush") else {}, False)
+        reading = yield from collection_in_steps(
+            rows, seen.apparatus if use in ("trial", "flush") else {}, False
+        )
         flow_ml_s, u_fit = reading["volume_ml"] / reading["time_s"], reading["u_fit"] or 0
         if use == "first":  # a large flow was too quick for the probe; below 1 ml/s, the probe knows better
             if flow_ml_s < expected_ml_s / 10 and expected_ml_s > 1:

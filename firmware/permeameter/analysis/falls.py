@@ -97,7 +97,9 @@ class Falls:
         if segment.get("topped_up"):
             self.is_fresh = True
         elif step == "release":
+            yield
             self._release(segment, rows)
+            yield
         elif use in ("flush", "steady", "run", "trial"):
             yield from self._fall(use, segment, stretch)
 
@@ -186,9 +188,8 @@ class Falls:
     def fit(self, rows: list[SeriesRow]) -> Steps[Fall]:
         """In a steady fall, the specimen gives back a third of its storage by the inlet."""
         taken_cm = [self.share / 3 * (row[HEAD_UM] - rows[0][HEAD_UM]) / 1e4 for row in rows]
-        fall = Fall(rows, self.seen.swell(), taken_cm, self.wander_cm(rows))
+        fall = yield from Fall.in_steps(rows, self.seen.swell(), taken_cm, self.wander_cm(rows))
         fall.u_storage = self.u_share / (3 + self.share), 0
-        yield
         return fall
 
     def wander_cm(self, rows: Sequence[SeriesRow]) -> float:
@@ -208,8 +209,8 @@ class Falls:
         fall = yield from self.fit(stretch.rows)
         if not is_over:
             if use == "trial" and fall.rate_per_s > 10 * fall.u_rate_per_s:
-                seen.partial = self._reading(fall, segment, stretch)
-                seen.partial["cut_short"] = True
+                partial = yield from self._reading(fall, segment, stretch)
+                partial["cut_short"], seen.partial = True, partial
             return
         self.is_fresh, seen.partial = False, None
         if fall.rate_per_s <= 0:
@@ -223,10 +224,9 @@ class Falls:
         elif use == "trial":
             if self.steady and not self.trials:
                 self._compare(self.steady, fall)
-                yield
             self.steady = None
             self.trials.append((fall.rate_per_s, fall.u_rate_per_s))
-            seen.readings.append(self._reading(fall, segment, stretch))
+            seen.readings.append((yield from self._reading(fall, segment, stretch)))
         self.learn(fall.rate_per_s)
 
     def _compare(self, steady: Fall, first: Fall) -> None:
@@ -235,8 +235,8 @@ class Falls:
         u_change = rss(*doubts + [steady.u_storage[1] - first.u_storage[1]])
         self.seen.checks.update({"since_settling": round(change, 4), "u_since_settling": round(u_change, 4)})
 
-    def _reading(self, fall: Fall, segment: Json, stretch: Stretch) -> Reading:
-        seen, reading = self.seen, fall.reading(False)
+    def _reading(self, fall: Fall, segment: Json, stretch: Stretch) -> Steps[Reading]:
+        seen, reading = self.seen, (yield from fall.reading_in_steps())
         reading["stage"] = segment["stage"]
         drop_cm = reading["h0_cm"] - reading["h1_cm"]
         mean_cm = drop_cm / (fall.seen_per_s * reading["time_s"]) if fall.seen_per_s > 0 else reading["h0_cm"]

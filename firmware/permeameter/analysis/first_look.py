@@ -2,7 +2,7 @@
 
 from math import log
 
-from ..hints import TYPE_CHECKING, Json, SeriesRow, Squeeze
+from ..hints import TYPE_CHECKING, Json, SeriesRow, Squeeze, Steps
 from ..soil.fit import Line, rss
 from ..soil.series import HEAD_UM, T_MS
 from . import assumptions as assumed
@@ -21,7 +21,7 @@ def _cm(row: SeriesRow) -> float:
     return row[HEAD_UM] / 1e4
 
 
-def take(seen: "Analysis", use: str, segment: Json, rows: list[SeriesRow], stretch: Stretch) -> None:
+def take(seen: "Analysis", use: str, segment: Json, rows: list[SeriesRow], stretch: Stretch) -> Steps[None]:
     if "fill" in segment:
         _time_the_fill(seen, segment["fill"], use in SQUEEZES)
     if use == "prime":
@@ -37,7 +37,7 @@ def take(seen: "Analysis", use: str, segment: Json, rows: list[SeriesRow], stret
     elif use == "flood":
         _flood(seen, segment, rows)
     elif use == "probe":
-        _probe(seen, segment, stretch)
+        yield from _probe(seen, segment, stretch)
 
 
 def _zero(seen: "Analysis", segment: Json) -> None:
@@ -152,7 +152,7 @@ def _flood(seen: "Analysis", segment: Json, rows: list[SeriesRow]) -> None:
         seen.fault = "leak"
 
 
-def _probe(seen: "Analysis", segment: Json, stretch: Stretch) -> None:
+def _probe(seen: "Analysis", segment: Json, stretch: Stretch) -> Steps[None]:
     """A short fall from rest, which gives the conductance roughly."""
     first = seen.first
     rows = stretch.rows
@@ -171,10 +171,10 @@ def _probe(seen: "Analysis", segment: Json, stretch: Stretch) -> None:
         rate_per_s = SWINGS_PER_S if seen.head_cm < from_cm / 20 else min(rate_per_s, SWINGS_PER_S)
         first.is_even = has_halved
     else:
-        fall = Fall(rows[len(rows) // 3 :], seen.swell(), (), seen.wander_cm(seconds))
+        fall = yield from Fall.in_steps(rows[len(rows) // 3 :], seen.swell(), (), seen.wander_cm(seconds))
         rate_per_s = fall.rate_per_s
         if rate_per_s > QUICK_PER_S / 2:
-            reading = fall.reading(False)
+            reading = yield from fall.reading_in_steps()
             first.is_even = (
                 has_halved or abs(reading["halves"] - 1) + reading["u_halves"] < assumed.EVEN_PROBE
             )

@@ -169,9 +169,9 @@ class Analysis(Setup):
         if use in _OF_A_FIRST_LOOK or "fill" in segment:
             from . import first_look
 
-            first_look.take(self, use, segment, rows, stretch)
+            yield from first_look.take(self, use, segment, rows, stretch)
         if self.collections:
-            self.collections.take(use, segment, rows)
+            yield from self.collections.take(use, segment, rows)
         elif self.falls:
             yield from self.falls.take(use, segment, rows, stretch)
         if use == "leak" and not segment.get("topped_up"):

@@ -6,11 +6,12 @@ quantities, so that the textbook's formula gives the fitted k and a person can c
 
 from math import exp, sqrt
 
-from ..hints import Apparatus, Reading, Sequence
+from ..hints import Apparatus, Reading, Sequence, Steps
 from ..soil.darcy import loss_cm
 from ..soil.fit import Line, mean, rss
 from ..soil.series import HEAD_UM, MASS_MG, T_MS, TEMP_MC, pack
 from ..soil.water import density_g_cm3, nearest_r_t
+from ..stepwise import at_once
 from .assumptions import ROOM_S, SURE, U_PROBE_STEP_K
 
 MIN_ROWS = 6
@@ -52,6 +53,13 @@ class Trace:
 
 def collection(rows: Sequence[Sequence[int]], apparatus: Apparatus, with_series: bool = True) -> Reading:
     """A constant-head reading."""
+    reading: Reading = at_once(collection_in_steps(rows, apparatus, with_series))
+    return reading
+
+
+def collection_in_steps(
+    rows: Sequence[Sequence[int]], apparatus: Apparatus, with_series: bool
+) -> Steps[Reading]:
     trace = Trace(rows)
     mg_per_ml = 1000 * density_g_cm3(trace.temp_c)
     volumes_ml = [(row[MASS_MG] - rows[0][MASS_MG]) / mg_per_ml for row in rows]
@@ -60,7 +68,9 @@ def collection(rows: Sequence[Sequence[int]], apparatus: Apparatus, with_series:
     flow_ml_s = line.slope
     lost_cm = loss_cm(apparatus, flow_ml_s)
     if head_cm > 2 * lost_cm > 0 or lost_cm <= 0 < head_cm:  # else the plumbing sets the flow, not the soil
+        yield
         line = Line(trace.drive(lost_cm), volumes_ml)
+        yield
         flow_ml_s = line.slope * (head_cm - lost_cm)
     u_fit = line.u_slope / line.slope if line.slope > 0 else 1
     volume_ml = round(flow_ml_s * trace.time_s, 3)
@@ -82,25 +92,42 @@ class Fall:
         taken_cm: Sequence[float] = (),
         wander_cm: float = 0,
     ) -> None:
+        at_once(self._solve(rows, swell, taken_cm, wander_cm))
+
+    @staticmethod
+    def in_steps(
+        rows: list[list[int]], swell: tuple[float, float], taken_cm: Sequence[float], wander_cm: float
+    ) -> "Steps[Fall]":
+        fall = object.__new__(Fall)
+        yield from fall._solve(rows, swell, taken_cm, wander_cm)
+        return fall
+
+    def _solve(
+        self, rows: list[list[int]], swell: tuple[float, float], taken_cm: Sequence[float], wander_cm: float
+    ) -> Steps[None]:
         self.rows, self._wander_cm = rows, wander_cm
         self._trace = trace = Trace(rows)
         self._drive = trace.drive()
+        yield
         self._drops_cm = [(rows[0][HEAD_UM] - row[HEAD_UM]) / 1e4 for row in rows]
-        self.seen_per_s = Line(self._drive, self._drops_cm).slope  # as the textbook's formula has it
+        self.seen_per_s = self.rate_of(self._drops_cm)  # as the textbook's formula has it
         if taken_cm:
             self._drops_cm = [drop_cm - cm for drop_cm, cm in zip(self._drops_cm, taken_cm)]
-        self.swell = self._learn(*swell)
+        self.swell = yield from self._learn(*swell)
+        yield
         self._line, self.u_rate_per_s = self._fit(0, len(rows))
         self.rate_per_s = self._line.slope
         self.u_storage = 0.0, 0.0  # the storage's share in that doubt: common to all falls, and its own
         self.temp_c = trace.temp_c
         self.r_t = nearest_r_t(trace.temp_c)
 
-    def _learn(self, cm_per_k: float, u_cm_per_k: float) -> tuple[float, float]:
-        bends_k = Line(self._drive, self._trace.warming_k).residuals
+    def _learn(self, cm_per_k: float, u_cm_per_k: float) -> Steps[tuple[float, float]]:
+        warming = Line(self._drive, self._trace.warming_k)
+        bends_k, self._warming_k_per_cm_s = warming.residuals, warming.slope
         bend_k = sqrt(mean([bend * bend for bend in bends_k]))
         if bend_k < SURE * U_PROBE_STEP_K or u_cm_per_k <= 0:
             return cm_per_k, u_cm_per_k
+        yield
         seen = Line(bends_k, Line(self._drive, self._drops_cm).residuals)
         u_seen = rss(2 * seen.u_slope, cm_per_k * U_PROBE_STEP_K / 2 / bend_k)
         if abs(seen.slope + cm_per_k) > SURE * rss(u_seen, u_cm_per_k):
@@ -120,9 +147,13 @@ class Fall:
         u_swell = rss(u_cm_per_k * Line(drive, warming_k).slope, cm_per_k * unseen_k / span)
         return line, rss(line.u_slope, u_swell, self._wander_cm / span)
 
+    def rate_of(self, drops_cm: Sequence[float]) -> float:
+        """The rate that these drops alone, one for each row, would show."""
+        return Line(self._drive, drops_cm).slope
+
     def u_warming_per_s(self) -> float:
         """The doubt that the water's expansion leaves in the rate. It is negative if the water cooled."""
-        return self.swell[1] * Line(self._drive, self._trace.warming_k).slope
+        return self.swell[1] * self._warming_k_per_cm_s
 
     def forget(self) -> None:
         """Frees the raw series, and keeps only the rate."""
@@ -131,9 +162,15 @@ class Fall:
 
     def reading(self, with_series: bool = True) -> Reading:
         """A falling-head reading. The level must have fallen."""
+        reading: Reading = at_once(self.reading_in_steps(with_series))
+        return reading
+
+    def reading_in_steps(self, with_series: bool = False) -> Steps[Reading]:
         trace, rate = self._trace, self.rate_per_s
+        yield
         middle = len(trace.rows) // 2
         (first, u_first), (second, u_second) = self._fit(0, middle + 1), self._fit(middle, len(trace.rows))
+        yield
         # The few rows of a half can fit well by luck, so the noise of them all sets a floor.
         u_noise = self._line.u_slope * self._line.roughness() / max(self._line.scatter, 1e-9)
         u_halves = max(rss(u_first, u_second), 4 * u_noise)

@@ -3,13 +3,13 @@
 from math import exp
 
 from ..hints import TYPE_CHECKING, Json, Reading, Sequence, SeriesRow, Steps
-from ..soil.fit import Line, rss
+from ..soil.fit import rss
 from ..soil.series import HEAD_UM, T_MS
 from ..soil.storage import completed_ml_cm, time_constant_s
 from . import assumptions as assumed
 from .assumptions import TELLING_CM
 from .falls import Falls
-from .readings import MIN_ROWS, Fall, Trace
+from .readings import MIN_ROWS, Fall
 from .setup import most_ml_cm, typical_ml_cm
 from .stretch import Stretch
 from .transient import History, Transient
@@ -25,6 +25,7 @@ _MOST_EXTRA_LOOKS = 3  # a change that outlasts these is a trend, which the tria
 
 class SlowFalls(Falls):
     def __init__(self, seen: "Analysis") -> None:
+        self._squeezed_share = 1e9
         super().__init__(seen)
         self._swell = seen.swell()
         self.transient = Transient(self._swell, self.seep_per_s)
@@ -135,7 +136,9 @@ class SlowFalls(Falls):
         steady = yield from self.fit(rows[-max(MIN_ROWS, len(late)) :])
         self._extra_looks += 1
         is_known = self._disturbed is None
-        if not (is_last or self._extra_looks > _MOST_EXTRA_LOOKS or not is_known or _is_even(steady)):
+        if not (
+            is_last or self._extra_looks > _MOST_EXTRA_LOOKS or not is_known or (yield from _is_even(steady))
+        ):
             self.needs_s = _REFIT_GROWTH * seconds
             return
         self.is_steady = self.is_settled = self.is_fresh = True
@@ -160,22 +163,24 @@ class SlowFalls(Falls):
         self.share, self.u_share, self.seep_per_s = transient.share, transient.u_share, transient.seep_per_s
         self.learn(transient.rate_per_s + transient.seep_per_s[0])
 
+    def learn(self, rate_per_s: float) -> None:
+        super().learn(rate_per_s)
+        for squeeze in self.seen.checks.get("squeezes", ())[:1]:
+            taken_ml_cm = completed_ml_cm(squeeze["ml_per_cm"], self.seen.conductance, squeeze["seconds"])
+            self._squeezed_share = taken_ml_cm / self.area_cm2
+
     def _gas_share(self) -> float:
         """The part of the storage that may be gas, since the squeeze did not rule that out."""
-        squeezes = self.seen.checks.get("squeezes")
-        if not squeezes:
-            return self.share
-        taken, seconds = squeezes[0]["ml_per_cm"], squeezes[0]["seconds"]
-        return min(self.share, completed_ml_cm(taken, self.seen.conductance, seconds) / self.area_cm2)
+        return min(self.share, self._squeezed_share)
 
     def barometer_cm(self, seconds: float) -> float:
         """How far the weather may move the level in each of three trials of this length, by squeezing gas."""
         moved_cm = assumed.U_BAROMETER_CM * min(1 / 3, seconds / assumed.BAROMETER_S)
         return assumed.EVEN * self._gas_share() / 2 * moved_cm
 
-    def _reading(self, fall: Fall, segment: Json, stretch: Stretch) -> Reading:
+    def _reading(self, fall: Fall, segment: Json, stretch: Stretch) -> Steps[Reading]:
         """The room and the barometer change so slowly that neighbouring trials share their effects."""
-        reading = super()._reading(fall, segment, stretch)
+        reading = yield from super()._reading(fall, segment, stretch)
         drop_cm = max(reading["h0_cm"] - reading["h1_cm"], TELLING_CM)
         u_barometer = self.barometer_cm(reading["time_s"]) / drop_cm
         reading["u_correction"] = round(rss(reading["u_correction"], u_barometer), 5)
@@ -203,12 +208,10 @@ class SlowFalls(Falls):
         taken_cm = yield from self._taken_cm(rows, 1)
         more_cm = yield from self._taken_cm(rows, 1 + min(1, self.u_share / self.share))
         swell = self.transient.swell[0], self.transient.swell[1] / 2
-        fall = Fall(rows, swell, taken_cm, self.wander_cm(rows))
+        fall = yield from Fall.in_steps(rows, swell, taken_cm, self.wander_cm(rows))
         yield
         rate_per_s = max(fall.rate_per_s, 1e-10)
-        change = (
-            Line(Trace(rows).drive(), [more - cm for more, cm in zip(more_cm, taken_cm)]).slope / rate_per_s
-        )
+        change = fall.rate_of([more - cm for more, cm in zip(more_cm, taken_cm)]) / rate_per_s
         # Its two parts may cancel, but each is only as good as Terzaghi's model.
         u_model = assumed.U_SOIL_MODEL * self.share / (3 + self.share)
         u_own = abs(change + self.u_share / 3 * fall.seen_per_s / rate_per_s)
@@ -217,9 +220,9 @@ class SlowFalls(Falls):
         return fall
 
 
-def _is_even(fall: Fall) -> bool:
+def _is_even(fall: Fall) -> Steps[bool]:
     """Whether its two halves agree once the transient is taken out, as far as their own noise can tell."""
     if fall.rate_per_s <= 0:
         return False
-    reading = fall.reading(False)
+    reading = yield from fall.reading_in_steps()
     return abs(reading["halves"] - 1) < assumed.MOST_HALVES / 2 + 2 * reading["u_halves"]

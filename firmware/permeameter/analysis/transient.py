@@ -130,18 +130,20 @@ class Transient:
         interval. `disturbed` is a break in the history: its time, the head that may have acted otherwise
         meanwhile, and the drop that went unseen. The level and the two slowest terms may then have jumped.
         """
-        trace = Trace(rows)
-        drive, lags_k = trace.drive(), history.soil_lags_k(rows)
-        drops_cm = [trace.heads_cm[0] - head_cm for head_cm in trace.heads_cm]
+        yield
+        drive, warming_k, drops_cm = _columns(Trace(rows))
+        yield
+        lags_k = history.soil_lags_k(rows)
+        yield
         late = (self.swell_before[0] / 3, self.swell_before[1])
         priors: list[tuple[float, float] | None]
         priors = [(-self.swell_before[0], self.swell_before[1]), late, self._seep_before, None]
         disturbed_ms, head_cm, unseen_cm = disturbed or (0, 0, 0)
-        ages_s = [(row[T_MS] - disturbed_ms) / 1000 for row in rows]
+        ages_s = [(row[T_MS] - disturbed_ms) / 1000 for row in rows] if disturbed else [0.0]
         steps = [[float(s > 0) for s in ages_s]] * (ages_s[0] < 0)
         priors = [None] + priors if steps else priors
         # The grid is of whole numbers, so that the board and a replay choose alike.
-        least_s, waiting = trace.time_s / 400, list(range(0, _GRID * _FINE, _FINE))
+        least_s, waiting = (rows[-1][T_MS] - rows[0][T_MS]) / 4e5, list(range(0, _GRID * _FINE, _FINE))
         if least_s < self.time_constant_s < least_s * exp(waiting[-1] * _STEP):
             waiting += [x for x in [4 * round(log(self.time_constant_s / least_s) / _STEP / 4)] if x % _FINE]
         tried: list[Tried] = []
@@ -152,17 +154,15 @@ class Transient:
             yield from history.find_uptakes(rows, seconds, uptakes_cm)
             yield
             soil = [total + pi * pi * seconds * cm for total, cm in zip(drive, uptakes_cm)]
-            columns = steps + [trace.warming_k, lags_k, drive, soil]
-            fit = Regression(columns, priors, drops_cm, sigma_cm)
+            columns = steps + [warming_k, lags_k, drive, soil]
+            fit = yield from Regression.in_steps(columns, priors, drops_cm, sigma_cm)
             if disturbed:
                 share = min(shares[1], pi * pi * seconds * abs(fit.multiples[-1]))
                 first_cm, second_cm = [unseen_cm + share * weight * head_cm for weight, _ in _MODES[:2]]
                 jumps = [[exp(max(-30, -n * s / seconds)) if s > 0 else 0 for s in ages_s] for n in (1, 4)]
+                plain, sizes = fit, [(0, first_cm), (0, second_cm)] + priors
                 yield
-                plain, fit = (
-                    fit,
-                    Regression(jumps + columns, [(0, first_cm), (0, second_cm)] + priors, drops_cm, sigma_cm),
-                )
+                fit = yield from Regression.in_steps(jumps + columns, sizes, drops_cm, sigma_cm)
                 # Slow terms of any size can mimic any fall, so a fit pays for the freedom that it is given.
                 fit.misfit += fit.log_volume - plain.log_volume + 2 * log(first_cm * second_cm / sigma_cm**2)
             share = max(pi * pi * seconds * fit.multiples[-1], 1e-9)
@@ -175,10 +175,11 @@ class Transient:
             yield
             if not waiting and len(tried) < _MOST_TRIES:
                 waiting = _most_promising(tried, least, scale)
-        self._average(tried, least_s, least, scale)
+        yield
+        yield from self._average(tried, least_s, least, scale)
         yield
 
-    def _average(self, tried: "list[Tried]", least_s: float, least: float, scale: float) -> None:
+    def _average(self, tried: "list[Tried]", least_s: float, least: float, scale: float) -> Steps[None]:
         ends = [each[0] for each in tried[:1] + tried + tried[-1:]]
         weights = [
             (ends[i + 2] - ends[i]) * exp(max(-40, (least - each[1]) / scale / 2))
@@ -192,6 +193,7 @@ class Transient:
 
         u_own = sqrt(scale) * spread([each[2] for each in tried])[0]
         swell, lag, seep, rate = [spread([each[3][i] for each in tried]) for i in range(4)]
+        yield
         self.rate_per_s, self.u_rate_per_s = max(rate[0], 1e-10), rss(rate[1], u_own)
         # A bound must hold even if the soil was misjudged, so it goes as far as a fit that is ruled out.
         first = min([i for i, each in enumerate(tried) if each[1] < least + 4 * _PLAUSIBLE_MISFIT * scale])
@@ -203,6 +205,11 @@ class Transient:
         self.time_constant_s = least_s * exp(middle)
         self.swell, self.lag_cm_k = (-swell[0], self.swell_before[1]), lag[0]
         self.seep_per_s = (seep[0], self._seep_before[1])
+
+
+def _columns(trace: Trace) -> tuple[list[float], list[float], list[float]]:
+    """The drive, the warming and the drop. The rest of a trace would only take up the board's heap."""
+    return trace.drive(), trace.warming_k, [trace.heads_cm[0] - head_cm for head_cm in trace.heads_cm]
 
 
 def _most_promising(tried: "list[Tried]", least: float, scale: float) -> list[int]:

@@ -6,7 +6,8 @@ from ..hints import Sequence
 
 
 def mean(values: Sequence[float]) -> float:
-    return values[0] + sum(value - values[0] for value in values) / len(values)
+    first = values[0]
+    return first + sum([value - first for value in values]) / len(values)
 
 
 def weighted_mean(values: Sequence[float], weights: Sequence[float]) -> float:
@@ -26,13 +27,13 @@ class Line:
     """The least-squares line through at least two points with different x."""
 
     def __init__(self, xs: Sequence[float], ys: Sequence[float]) -> None:
-        self.x_mean = mean(xs)
-        self.y_mean = mean(ys)
-        dxs = [x - self.x_mean for x in xs]
-        spread = sum(dx * dx for dx in dxs)
-        self.slope = sum(dx * (y - self.y_mean) for dx, y in zip(dxs, ys)) / spread
-        self.residuals = [y - self.y_mean - self.slope * dx for dx, y in zip(dxs, ys)]
-        self.scatter = sqrt(sum(r * r for r in self.residuals) / max(1, len(xs) - 2))
+        self.x_mean = x_mean = mean(xs)
+        self.y_mean = y_mean = mean(ys)
+        dxs, dys = [x - x_mean for x in xs], [y - y_mean for y in ys]
+        spread = sum([dx * dx for dx in dxs])
+        self.slope = slope = sum([dx * dy for dx, dy in zip(dxs, dys)]) / spread
+        self.residuals = [dy - slope * dx for dx, dy in zip(dxs, dys)]
+        self.scatter = sqrt(sum([r * r for r in self.residuals]) / max(1, len(xs) - 2))
         self.u_slope = self.scatter / sqrt(spread)
 
     def at(self, x: float) -> float:

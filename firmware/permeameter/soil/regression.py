@@ -2,8 +2,8 @@
 
 from math import log, sqrt
 
-from ..hints import Sequence
-from .fit import mean
+from ..hints import Sequence, Steps
+from ..stepwise import at_once
 
 
 def _dot(first: Sequence[float], second: Sequence[float]) -> float:
@@ -25,10 +25,30 @@ class Regression:
         ys: Sequence[float],
         sigma: float,
     ) -> None:
+        at_once(self._solve(columns, priors, ys, sigma))
+
+    @staticmethod
+    def in_steps(
+        columns: Sequence[Sequence[float]],
+        priors: "Sequence[tuple[float, float] | None]",
+        ys: Sequence[float],
+        sigma: float,
+    ) -> "Steps[Regression]":
+        fit = object.__new__(Regression)
+        yield from fit._solve(columns, priors, ys, sigma)
+        return fit
+
+    def _solve(
+        self,
+        columns: Sequence[Sequence[float]],
+        priors: "Sequence[tuple[float, float] | None]",
+        ys: Sequence[float],
+        sigma: float,
+    ) -> Steps[None]:
         count = len(columns)
         vectors = []
         for values in list(columns) + [ys]:
-            middle = mean(values)
+            middle = sum(values) / len(values)
             vectors.append([value - middle for value in values])
         for i, prior in enumerate(priors):
             if prior:  # it counts as one more observation, of that multiple alone
@@ -37,6 +57,8 @@ class Regression:
         overlaps = [[0.0] * (count + 1) for _ in range(count)]
         size, self.log_volume = 1.0, 0.0  # the more that the columns could explain by chance, the larger
         for i in range(count):
+            if i < count - 1:
+                yield
             size = max(_dot(vectors[i], vectors[i]), 1e-30)
             self.log_volume += log(size)
             for j in range(i + 1, count + 1):
