@@ -56,7 +56,9 @@ class Board:
             self.port = None
             self.inbox, self.outbox = bytearray(), bytearray()
             self.room = 4096
-            self.load = Loader(_sources(), self._modules(), {"open": self.flash.open}, float32=False).load
+            loader = Loader(_sources(), self._modules(), {"open": self.flash.open}, float32=False)
+            self.load = loader.load
+            self.load("sys").modules = loader.modules
             self.store = self.load("permeameter.records.store")
             self.journal = self.load("permeameter.records.journal").Journal(lambda: self.now_ms)
             self.values = self.load("permeameter.records.config").Config(self.journal)
@@ -83,6 +85,7 @@ class Board:
 
         stream = SimpleNamespace(buffer=SimpleNamespace(read=read, write=write))
         return {
+            "gc": SimpleNamespace(threshold=lambda _: None),
             "os": self.flash.os,
             "json": json,
             "math": math,

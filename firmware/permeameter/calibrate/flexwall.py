@@ -7,7 +7,7 @@ from ..control.flexwall import READINGS, SLOWEST_MS, Cell
 from ..hints import Json, Steps
 from ..panel.screen import spread, wrap
 from ..panel.station import Station
-from ..records.fields import Field
+from ..records.field import Field
 from ..soil.water import density_g_cm3
 from ..steps import flexwall as steps
 

@@ -9,7 +9,8 @@ from ..control.activities import TIMING
 from ..control.sensing import GATE_NAMES, wrong_gates
 from ..hints import Part, Steps
 from ..panel.guide import Guide, Refusal
-from ..records.fields import CALIBRATION, Field, check_calibration
+from ..records.field import Field
+from ..records.fields import CALIBRATION, check_calibration
 from ..soil.standpipe import friction_cm
 
 _MARGIN_CM = 1.2  # a clamp-on sensor trips a centimetre early

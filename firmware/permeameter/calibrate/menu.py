@@ -5,7 +5,7 @@ from ..panel.guide import Guide
 from ..panel.screen import spread
 from ..panel.station import Station
 from ..panel.words import describe
-from ..records.fields import Field
+from ..records.field import Field
 from ..visiting import unloaded_afterwards
 
 # Each part may rely on those above it. It has its stored name, a label, and what it is compared with.

@@ -3,7 +3,7 @@
 from ..control import water
 from ..hints import Steps
 from ..panel.guide import Guide, Refusal
-from ..records.fields import Field
+from ..records.field import Field
 
 _LOOK_S = 5
 _STILL_CM = 0.015  # from one look to the next

@@ -4,7 +4,8 @@ from ..control import water
 from ..control.sensing import still_mass_g
 from ..hints import Part, Steps
 from ..panel.guide import Guide, Refusal
-from ..records.fields import CALIBRATION, Field
+from ..records.field import Field
+from ..records.fields import CALIBRATION
 from ..soil.fit import Line, mean
 from . import ruler
 

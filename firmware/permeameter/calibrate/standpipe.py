@@ -9,7 +9,8 @@ from ..control.activities import following
 from ..control.steps import alongside
 from ..hints import Part, Steps
 from ..panel.guide import Guide, Refusal
-from ..records.fields import CALIBRATION, Field
+from ..records.field import Field
+from ..records.fields import CALIBRATION
 from ..soil.fit import mean
 from ..soil.standpipe import bore_cm
 from ..soil.water import density_g_cm3

@@ -5,7 +5,8 @@ from time import sleep_ms
 from ..board import Board
 from ..drivers import abp2, tca9548a
 from ..hints import Any, Callable, Json, Steps
-from ..records.fields import CELLS, Field
+from ..records import CELLS
+from ..records.field import Field
 from .rig import Rig
 
 SLOWEST_MS = 60_000  # between samples: a tenth of a compressor's shortest cycle

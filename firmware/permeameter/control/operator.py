@@ -1,7 +1,7 @@
 """The kit's plumbing: a person is the pump and the valves. The panel asks, and the sensors watch."""
 
 from ..hints import Callable, Person, Steps
-from ..records.fields import Field
+from ..records.field import Field
 from . import water
 from .activities import Activity
 from .fault import Fault

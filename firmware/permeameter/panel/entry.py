@@ -1,7 +1,7 @@
 """Entering one value: a choice from a list, a number digit by digit, or a short name letter by letter."""
 
 from ..hints import Any, Callable, Sequence, Steps
-from ..records.fields import Field
+from ..records.field import Field
 from .front import MOVES, Panel
 from .screen import COLUMNS, spread
 

@@ -2,6 +2,7 @@
 
 from ..hints import Any, Sequence, Specimen, Steps
 from ..records import fields
+from ..records.field import Field
 from ..soil.specimen import doubts, void_ratio
 from ..visiting import unloaded_afterwards
 from .screen import COLUMNS, spread, wrap
@@ -22,11 +23,11 @@ def settings(station: Station) -> Steps[None]:
     return _form(station, "settings", [name for name, _ in fields.SETTINGS if name != "method"], ["Clock"])
 
 
-def _field(group: str, name: str) -> fields.Field:
+def _field(group: str, name: str) -> Field:
     return dict(fields.SPECIMEN if group == "specimen" else fields.SETTINGS)[name]
 
 
-def _row(field: fields.Field, value: Any) -> str:
+def _row(field: Field, value: Any) -> str:
     return spread(field.label, field.text(value)[: COLUMNS - len(field.label) - 1] or "none")
 
 

@@ -2,7 +2,7 @@
 
 from ..board import Board
 from ..hints import Any, Callable, Sequence, Settings, Steps
-from ..records.fields import Field
+from ..records.field import Field
 from ..visiting import unloaded_afterwards
 from .buttons import Buttons
 from .buzzer import Buzzer

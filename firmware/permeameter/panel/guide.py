@@ -4,7 +4,7 @@ from ..control import water
 from ..control.fault import Fault
 from ..control.steps import alongside
 from ..hints import Any, Sequence, Steps, cast
-from ..records.fields import Field
+from ..records.field import Field
 from .front import Panel
 from .screen import spread, wrap
 from .station import Station

@@ -2,10 +2,10 @@
 
 from ..hints import Any, Apparatus, Calibration, Json, Part, Settings, Specimen, cast
 from ..soil.specimen import circle_cm2
-from . import fields, store
+from ..visiting import unloaded_afterwards
+from . import store
 from .journal import Journal
 
-_FIELDS = {"specimen": fields.SPECIMEN, "settings": fields.SETTINGS}
 _CAPILLARY_CM2 = 0.297  # rise times bore, for water in clean glass
 _NOMINAL: Calibration = {
     "scale": {"counts_per_g": 430},
@@ -16,11 +16,20 @@ _NOMINAL: Calibration = {
 }
 
 
+def _defaults(group: str) -> Json:
+    """The fields' tables take 10 kB of heap, so they are loaded only while values are read or changed."""
+    from . import fields
+
+    return fields.defaults(fields.SPECIMEN if group == "specimen" else fields.SETTINGS)
+
+
 def _check(group: str, values: Any) -> None:
+    from . import fields
+
     if group == "calibration":
         fields.check_calibration(values)
-    elif group in _FIELDS:
-        fields.check(_FIELDS[group], values)
+    elif group in ("specimen", "settings"):
+        fields.check(fields.SPECIMEN if group == "specimen" else fields.SETTINGS, values)
     else:
         raise ValueError("there is nothing called %s to set" % group)
 
@@ -28,11 +37,15 @@ def _check(group: str, values: Any) -> None:
 class Config:
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
-        self.settings = cast(Settings, fields.defaults(fields.SETTINGS))
+        with unloaded_afterwards():
+            self._load_all()
+
+    def _load_all(self) -> None:
+        self.settings = cast(Settings, _defaults("settings"))
         self.calibration: Calibration = {}
         # These and the specimen, for forms and commands, which get a value's name as text.
         self.groups: Json = {"settings": self.settings, "calibration": self.calibration}
-        self.is_new = not journal.last_test  # nothing has been entered, calibrated or tested on this board
+        self.is_new = not self._journal.last_test  # nothing has been entered, calibrated or tested
         for group, values in self.groups.items():
             self._load(group, group, values)
         self._cells: dict[int, tuple[Specimen, Json]] = {}
@@ -53,8 +66,9 @@ class Config:
         """Makes `specimen` that of this cell. Only the flexible-wall bench has more than one."""
         self.cell, self._file = cell, "specimen%s" % (cell if cell > 1 else "")
         if cell not in self._cells:
-            values = dict(fields.defaults(fields.SPECIMEN), number=cell)
-            entered = self._load("specimen", self._file, values).get("entered")
+            with unloaded_afterwards():
+                values = dict(_defaults("specimen"), number=cell)
+                entered = self._load("specimen", self._file, values).get("entered")
             self._cells[cell] = cast(Specimen, values), entered if isinstance(entered, dict) else {}
         self.specimen, self._entered = self._cells[cell]
         self.groups["specimen"] = self.specimen
@@ -72,22 +86,25 @@ class Config:
 
     def change(self, changes: Json, cell: int = 1) -> None:
         """New values by group. Raises ValueError with nothing changed, or OSError if flash is full."""
-        for group, values in changes.items():
-            _check(group, values)
-        self._check_cell(cell, changes.get("settings", {}))
-        before = self.cell
-        self.select(cell)
-        try:
-            self._change(changes)
-        finally:
-            self.select(before)
+        with unloaded_afterwards():
+            for group, values in changes.items():
+                _check(group, values)
+            self._check_cell(cell, changes.get("settings", {}))
+            before = self.cell
+            self.select(cell)
+            try:
+                self._change(changes)
+            finally:
+                self.select(before)
 
     def _change(self, changes: Json) -> None:
         merged = {group: dict(self.groups[group]) for group in changes}
         for group, values in changes.items():
             merged[group].update(values)
         if "specimen" in merged:
-            fields.check_specimen(cast(Specimen, merged["specimen"]))
+            from .fields import check_specimen
+
+            check_specimen(cast(Specimen, merged["specimen"]))
         for group, values in merged.items():
             if group == "specimen":
                 self._save_specimen(values, changes[group])

@@ -3,72 +3,8 @@
 from ..hints import Any, Json, Sequence, Specimen
 from ..soil.digits import UNITS
 from ..soil.specimen import length_cm
-
-MAX_TEXT = 60
-_MAX_NAME = 12
-
-
-class Field:
-    """A number within `limits`, one of `choices`, or text.
-
-    A number's `zero` says what 0 stands for, and its `words` may be given in its place. A number that
-    `is_name` only tells things apart, so it may be any short text too, such as 1a.
-    """
-
-    # Most fields share these, which saves heap.
-    unit = zero = ""
-    limits: "tuple[float, float] | None" = None
-    decimals = 0
-    choices: "Sequence[Any]" = ()
-    words: "Sequence[str]" = ()
-    is_name = False
-
-    def __init__(
-        self,
-        label: str,
-        default: Any,
-        unit: str = "",
-        limits: "tuple[float, float] | None" = None,
-        decimals: int = 0,
-        zero: str = "",
-        choices: "Sequence[Any]" = (),
-        words: "Sequence[str]" = (),
-        is_name: bool = False,
-    ) -> None:
-        self.label, self.default = label, default
-        names = ("unit", "limits", "decimals", "zero", "choices", "words", "is_name")
-        for name, value in zip(names, (unit, limits, decimals, zero, choices, words, is_name)):
-            if value:
-                setattr(self, name, value)
-
-    def text(self, value: Any) -> str:
-        if self.zero and not value:
-            return self.zero
-        if self.limits and isinstance(value, str):
-            return value
-        shown = "%.*f" % (self.decimals, value) if self.limits else str(value)
-        return shown + " " + self.unit if self.unit else shown
-
-    def complaint(self, value: Any) -> str:
-        """Empty for a good value."""
-        if self.choices:
-            good = value in self.choices and not isinstance(value, bool)
-            return "" if good else "one of " + ", ".join([str(choice) for choice in self.choices])
-        if self.limits is None:
-            good = isinstance(value, str) and len(value) <= MAX_TEXT
-            return "" if good else "text of at most %d characters" % MAX_TEXT
-        if self.is_name and isinstance(value, str):
-            good = 0 < len(value) <= _MAX_NAME and value == value.strip()
-            return "" if good else "a whole number, or a name such as 1a of at most %d characters" % _MAX_NAME
-        if value in self.words:
-            return ""
-        low, high = self.limits
-        if _is_number(value) and (low <= value <= high or (self.zero and value == 0)):
-            if self.decimals or value == int(value):
-                return ""
-            return "a whole number"
-        return ", or ".join([("from %g to %g %s" % (low, high, self.unit)).rstrip()] + list(self.words))
-
+from . import CELLS
+from .field import Field, is_number
 
 # Lists, because MicroPython's dictionaries forget their order.
 SPECIMEN = [
@@ -133,7 +69,6 @@ _ANY_RIG = (
     " number length_cm diameter_cm dry_mass_g gs max_grain_mm project boring sample depth_m description"
 )
 _ANY_RIG += " job sample_type sample_id max_gradient units ref_temp_c buzzer rig"
-CELLS = (1, 2, 3, 4)  # of the flexible-wall bench
 
 # What a part's calibration must hold, and the range that is plausible for each value.
 CALIBRATION: "dict[str, dict[str, tuple[float, float]]]" = {
@@ -148,10 +83,6 @@ CALIBRATION: "dict[str, dict[str, tuple[float, float]]]" = {
 _CELL = {name: (0.95, 1.05) for name in ("inflow_span", "outflow_span", "pore_span")}
 _CELL["inflow_cm2"] = _CELL["outflow_cm2"] = (0.1, 2)
 CALIBRATION.update({"cell%d" % cell: _CELL for cell in CELLS})
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, (int, float)) and not isinstance(value, bool)
 
 
 def of_rig(names: "Sequence[str]", is_flexwall: bool) -> "list[str]":
@@ -196,7 +127,7 @@ def check_calibration(parts: Any) -> None:
             raise ValueError("%s reference must be %s" % (part, complaint))
         for name, (low, high) in CALIBRATION[part].items():
             numbers = values.get(name) if part == "gates" else [values.get(name)]
-            if not isinstance(numbers, list) or not all(_is_number(n) and low <= n <= high for n in numbers):
+            if not isinstance(numbers, list) or not all(is_number(n) and low <= n <= high for n in numbers):
                 raise ValueError("%s %s must be from %g to %g" % (part, name, low, high))
             if part == "gates" and not (len(numbers) == 3 and numbers[0] - 5 > numbers[1] > numbers[2] + 5):
                 raise ValueError("gates must be three, from the top down, over 5 cm apart")

@@ -6,8 +6,7 @@ import machine
 
 from permeameter import VERSION
 from permeameter.hints import Any, Iterator, Json
-from permeameter.records import wire
-from permeameter.records.fields import CELLS
+from permeameter.records import CELLS, wire
 from permeameter.records.journal import Journal
 from permeameter.records.segments import Reader
 from permeameter.records.usb import Usb

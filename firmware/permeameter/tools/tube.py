@@ -6,14 +6,15 @@ from ..panel.screen import spread, wrap
 from ..panel.station import Station
 from ..panel.words import describe
 from ..records import fields
+from ..records.field import Field
 from ..soil.specimen import area_cm2
 from ..soil.standpipe import bore_cm
 from ..soil.water import density_g_cm3
 
 _LIMIT_PCT = 4  # three standard uncertainties of the tube's conductance and the rig's result together
 _WEIGHT_OVER_VISCOSITY = 97_700  # per cm and second, at 20 C: 0.9982 g/cm3 x 980.7 cm/s2 / 0.01002 poise
-_LENGTH = fields.Field("Tube's length", 200, "cm", (150, 400), 1)
-_WATER = fields.Field("Water it holds", 0, "g", (0.5, 9), 3)
+_LENGTH = Field("Tube's length", 200, "cm", (150, 400), 1)
+_WATER = Field("Water it holds", 0, "g", (0.5, 9), 3)
 _BORES_CM = (0.08, 0.115)  # a finer tube holds too little to weigh, and a wider one loses head at its ends
 _COLLECT_S = 150  # for about 20 g
 _OF_A_SOIL = ("air", "piping", "turbulent", "repeats_disagree", "halves_disagree", "not_steady")

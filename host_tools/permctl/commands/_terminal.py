@@ -25,7 +25,7 @@ from permctl.quantities.dates import date_words, duration, local_time
 from permctl.quantities.text import plain
 from permeameter.messages import describe
 from permeameter.record_types import Determination, FlexibleWall, Json, Specimen, Status
-from permeameter.records.fields import CELLS
+from permeameter.records import CELLS
 from permeameter.soil.digits import format_k
 
 _DETERMINATION_COLUMNS = (

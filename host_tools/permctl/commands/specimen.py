@@ -7,7 +7,7 @@ from permctl.commands._details import add_specimen_options, typed_details
 from permctl.commands.config import format_values
 from permctl.errors import UserError
 from permctl.quantities import details
-from permeameter.records import fields
+from permeameter.records import CELLS, fields
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def run(args: argparse.Namespace) -> None:
 
     typed = typed_details(args)
     cell = int(typed.pop("cell")) if typed.get("cell", "").strip().isdecimal() else None
-    if cell is not None and cell not in fields.CELLS:
+    if cell is not None and cell not in CELLS:
         raise UserError("--cell must be from 1 to 4")
     given = details.parse_for_rig(typed, as_options=True)
     with connect(args.port) as client:

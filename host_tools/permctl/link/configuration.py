@@ -12,6 +12,7 @@ from permctl.quantities.entries import parse_entry
 from permctl.quantities.text import plain
 from permeameter.record_types import Calibration, Json, Settings, Specimen
 from permeameter.records import fields
+from permeameter.records.field import MAX_TEXT
 
 _FORMAT, _VERSION = "permctl-config", 1
 _MAX_FILE_BYTES = 100_000
@@ -64,8 +65,8 @@ def parse_references(words: Sequence[str]) -> dict[str, str]:
         part = name.lower().removesuffix(".reference")
         if part not in fields.CALIBRATION:
             raise UserError(f"there is no part {part!r}; choose from {', '.join(fields.CALIBRATION)}")
-        if len(text) > fields.MAX_TEXT:
-            raise UserError(f"{name} must be text of at most {fields.MAX_TEXT} characters")
+        if len(text) > MAX_TEXT:
+            raise UserError(f"{name} must be text of at most {MAX_TEXT} characters")
         references[part] = text
     return references
 

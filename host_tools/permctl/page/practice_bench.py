@@ -12,7 +12,7 @@ from permctl.twin.faults import FLEXWALL_FAULTS
 from permctl.twin.fingers import Lost
 from permctl.twin.flexwall.air import KNOBS
 from permctl.twin.flexwall.attendant import FlexAttendant
-from permeameter.records.fields import CELLS
+from permeameter.records import CELLS
 
 _SIZE_CM = 7.0
 _SOILS = {"Silt": 1e-5, "Clayey silt": 1e-6, "Lean clay": 2e-7, "Liner clay": 3e-8, "Fat clay": 3e-9}

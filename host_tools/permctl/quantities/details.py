@@ -10,7 +10,8 @@ from permctl.quantities.numbers import exponent_form, parse_quantity, tidy
 from permctl.quantities.text import quoted
 from permctl.quantities.units import FACTORS
 from permeameter.record_types import Json, Specimen
-from permeameter.records.fields import SPECIMEN, Field
+from permeameter.records.field import Field
+from permeameter.records.fields import SPECIMEN
 
 MAX_PROSE = 1000
 SURFACE_HINT = "a depth of 0 is stored as unknown; write 0m for a sample taken at the surface"

@@ -8,6 +8,7 @@ from permctl.twin.fingers import GLANCE_S, Fingers, Lost, first_number
 from permctl.twin.hands import Steps
 from permctl.twin.kit_operator import LOOK_UP_S, KitOperator
 from permeameter.records import fields
+from permeameter.records.field import Field
 
 __all__ = ["MOVE_S", "Lost", "Operator", "Steps"]
 
@@ -30,7 +31,7 @@ class Operator(Fingers):
         self.at_kit = KitOperator(twin) if twin.spec.is_kit else None
         self.measuring_since_s: float | None = None
 
-    def _fill_in(self, field: fields.Field, value: Any) -> Steps:
+    def _fill_in(self, field: Field, value: Any) -> Steps:
         if field.choices or value in field.words:
             yield from self.select(field.text(value))
             return

@@ -3,7 +3,7 @@
 import pytest
 
 from permctl.link import Refused
-from permeameter.records.fields import Field
+from permeameter.records.field import Field
 
 
 def test_a_dry_mass_goes_in_digit_by_digit(desk):
