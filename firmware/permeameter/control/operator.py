@@ -232,6 +232,13 @@ class Operator(Plumbing):
         is_full = held_g > 2 * _WET_G and held_g + for_g + 2 * self.answer_s * self._flow_g_s > _BEAKER_G
         return is_full or held_g < _AWAY_G
 
+    def make_way(self, flow_ml_s: float) -> Steps[None]:
+        """Before a request during which this flow may run. One that could fill the beaker is shut off."""
+        if self._has_funnel and 4 * self.answer_s * max(flow_ml_s, self._flow_g_s) > _BEAKER_G - 2 * _WET_G:
+            yield from self._shut_base()
+        elif self.lacks_room(2 * self.answer_s * flow_ml_s):
+            yield from self.drain()
+
     def drain(self) -> Steps[None]:
         rig, scale = self.rig, self.rig.scale
         most_g = max(_WET_G, scale.mass_g / 2) if scale.mass_g > 0 else _BEAKER_G

@@ -1,5 +1,7 @@
 """The kit's constant head: the laboratory's own overflow funnel, at the heights that the person chooses."""
 
+from math import sqrt
+
 from ..analysis.log import Analysis
 from ..control.fault import Fault
 from ..hints import TYPE_CHECKING, Step
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 _LEAST_CM = 3
 _LEAST_TOP_CM = 24  # the zero was read by eye, so the customary gradient is not worth a lower head
 _FLOW_ML_S = (0.35, 7)  # at the top head: enough to weigh, and two minutes to fill the beaker
+_MOST_ML_S = 11  # fills the beaker in a collection and the minute that a person may take to come
 _STEP = 1.45  # from one head to the next
 _LEAST_STEP, _LEAST_RANGE = 1.15, 1.7  # closer heads could hide a half-open cock, or flow that is not laminar
 
@@ -52,14 +55,16 @@ class Overflow:
     def move_to(self, stage: int) -> Step:
         others_cm = self._others_cm(stage)
         level_cm = max([self._seen.plan["levels_cm"][stage]] + [_STEP * cm for cm in others_cm])
-        is_too_much = (
-            self._flow.flow_ml_s(level_cm) > _FLOW_ML_S[1] and min(others_cm + [1e3]) > 2 * _LEAST_CM
-        )
-        if (level_cm > self.most_cm() or is_too_much) and others_cm:
-            level_cm = max(_LEAST_CM, min(others_cm) / _STEP)
+        most_cm = min(self.most_cm(), self._flow.level_for_cm(_FLOW_ML_S[1]))
+        if level_cm > most_cm and others_cm:  # so go below the others, or between them
+            lower_cm = max(_LEAST_CM, min(others_cm) / _STEP)
+            choices_cm = [lower_cm, sqrt(min(others_cm) * max(others_cm)), _STEP * max(others_cm)]
+            choices_cm = [cm for cm in choices_cm if cm <= self.most_cm() and self._is_apart(stage, cm)]
+            level_cm = (choices_cm + [lower_cm])[0]
 
         def suits(set_cm: float) -> bool:
-            return self._is_allowed(set_cm) and self._is_apart(stage, set_cm)
+            is_too_much = set_cm > max(_LEAST_STEP * level_cm + 1, self._flow.level_for_cm(_MOST_ML_S))
+            return self._is_allowed(set_cm) and self._is_apart(stage, set_cm) and not is_too_much
 
         return flow.have_funnel_set(self._cell, stage, level_cm, self._flow.flow_ml_s(level_cm), suits)
 

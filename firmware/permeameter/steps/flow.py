@@ -46,11 +46,12 @@ def have_funnel_set(
     def steps() -> Steps[Json]:
         operator = cell.operator
         for _ in range(_ASKS):
-            if operator.lacks_room(operator.answer_s * flow_ml_s):
-                yield from operator.drain()
+            yield from operator.make_way(flow_ml_s)
             set_cm = yield from operator.set_funnel(level_cm)
             if suits(set_cm):
                 break
+        if not operator.is_outlet_open and operator.lacks_room(3 * operator.answer_s * flow_ml_s):
+            yield from operator.drain()
         cell.running_cm = 0
         return {"level_cm": round(set_cm, 2)}
 
