@@ -10,15 +10,6 @@ _MOST_IN_A_STEP, _MOST_IN_ALL = 3, 12
 _MADE_HEADWAY_MS = 600_000  # so much logged since a restart shows that the step was got through
 
 
-def _hurried(station: Station, steps: Steps[None]) -> Steps[None]:
-    """Each pass comes on at once. At the pace of a board at rest, a clay's fits would take minutes."""
-    for _ in steps:
-        station.panel.buttons.stirred = True
-        yield
-    station.panel.buttons.stirred = True
-    yield
-
-
 def go_on(station: Station, number: int, fault: str, detail: str) -> Steps[None]:
     journal = station.journal
     station.panel.screen.show(["RESTARTED", "Reading the test's", "log. Please wait."])
@@ -41,7 +32,7 @@ def go_on(station: Station, number: int, fault: str, detail: str) -> Steps[None]
                 seen: Analysis | None = Analysis(start)
                 for segment in journal.segments(number):
                     assert seen
-                    yield from _hurried(station, seen.take(segment))
+                    yield from station.hurried(seen.take(segment))
             except Exception:  # the log itself may be what crashed the board
                 seen = None
             if seen and len(seen.readings) >= stored and seen.count == count + (not has_ended):

@@ -67,7 +67,10 @@ class Task:
             )
         except Fault as fault:
             end["faults"] = [fault.name, "interrupted"]
-        yield from self._taking  # a replay will analyse all of the last segment, so the board must too
+            self.cell.phase = "Working out k"
+            self.draw()
+            # A replay will analyse all of the last segment, so the board must too.
+            yield from station.hurried(self._taking)
         if self._trace:
             self._trace.save()
         self.cell.notes += ["series_dropped"] * bool(self._number and station.journal.full)

@@ -3,7 +3,7 @@
 from ..board import Board
 from ..control.clock import Clock
 from ..control.rig import Rig
-from ..hints import TYPE_CHECKING, Callable, Configuration, Json, SoilTest, Status, cast
+from ..hints import TYPE_CHECKING, Callable, Configuration, Iterator, Json, SoilTest, Status, Steps, cast
 from ..records.config import Config
 from ..records.journal import Journal
 from ..visiting import unloaded_afterwards
@@ -48,6 +48,14 @@ class Station:
             if has_fault(result["flags"]):
                 status["state"], status["fault"] = "fault", result["flags"][0]
         return status
+
+    def hurried(self, steps: "Iterator[None]") -> Steps[None]:
+        """Each pass comes on at once. At the pace of a board at rest, a clay's fit would take minutes."""
+        for _ in steps:
+            self.panel.buttons.stirred = True
+            yield
+        self.panel.buttons.stirred = True
+        yield
 
     def plumbing(self) -> "Plumbing":
         """Who moves the water, for one job. Its code is loaded until that job ends."""
