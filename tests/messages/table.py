@@ -200,7 +200,7 @@ FLAGS = {
         collections("a sand with a void ratio of 2.8", specimen=SOLIDS | {"dry_mass_g": 350}),
     ],
     "unsaturated": [
-        rig(SAND, sr=0.85, within_s=1800),  # with a quarter of an hour to tell gas from a soft skeleton
+        rig(SAND, sr=0.85),
         collections("a squeeze finds 20 % gas", specimen=SOLIDS, squeezes=squeezed(0.2)),
         collections("160 g of water in the pores", specimen=SOLIDS | {"wet_mass_after_g": 960}),
     ],

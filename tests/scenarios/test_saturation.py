@@ -33,14 +33,22 @@ def test_an_unsaturated_sand_is_flagged_and_its_k_left_as_measured(k, spec, entr
     ("rig", "soil", "flags", "note"),
     [
         ("full", {"mv_per_mpa": 0.8}, [], "saturation_unproved"),
-        ("full", {"sr": 0.85}, ["unsaturated"], "soft_or_gas"),
+        ("full", {"sr": 0.85}, ["unsaturated"], None),
         ("kit", {"mv_per_mpa": 0.8}, ["unsaturated"], "soft_or_gas"),
     ],
 )
 def test_only_a_second_squeeze_high_up_tells_a_soft_sand_from_gas(rig, soil, flags, note):
     result = rigs.run(rigs.plan(2e-3, rig=rig, effects={"loose": 0}, entries=QUICK, **soil)).result
     assert result["sr"] is None and result["sr_at_least"] < 0.85
-    assert result["flags"] == flags and note in result["notes"]
+    assert result["flags"] == flags
+    assert {"soft_or_gas", "saturation_unproved"} & set(result["notes"]) == {note} - {None}
+
+
+def test_gas_in_a_sand_shows_without_waiting_for_it_to_dissolve():
+    test = rigs.run(rigs.plan(3e-2, sr=0.85, entries=QUICK)).test
+    low, high = test["checks"]["squeezes"]
+    assert high["ml_per_cm"] < 0.9 * low["ml_per_cm"]  # by Boyle's law, about 0.85
+    assert "dissolve" not in [segment.get("use") for segment in test["log"]]
 
 
 def test_a_soft_saturated_silt_gets_a_lower_bound():

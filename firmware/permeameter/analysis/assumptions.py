@@ -133,6 +133,7 @@ SQUEEZE_ENDS = (0.015, 0.1)  # a look adds this share of the drop, or the second
 REACHES_THE_BASE = 0.5  # the time factor at which the far end has felt two thirds of a step; 0.3 to 1
 TELLING_STIFFNESS = 0.88  # a higher squeeze tells gas apart only if gas would then give less than this share
 SAME_UPTAKE = 0.03  # the two squeezes of a skeleton agree within this; 0.02 to 0.05
+STIFFER_UPTAKE = 1 - 2 * SAME_UPTAKE  # so a higher squeeze that takes a smaller share than this has met gas
 LEAST_HOLD = 4  # time constants before which uptake cannot be told from a leak; 3 to 6
 STOPPED = 0.3  # of the specimen's own rate: a level that falls less has stopped; 0.1 to 0.5
 GATE_MARGIN_CM = 2  # by which the sensor must be past a gate to be sure that the level is; 1.5 to 3

@@ -56,7 +56,10 @@ class Saturation:
             and storage[0] - high > assumed.SURE * rss(storage[1], assumed.U_SOIL_MODEL * high)
         ):
             softest = usual = 0
-        self.is_soft = bool(earlier and self._is_no_stiffer(earlier))
+        given = self._given_again(earlier) if earlier else None
+        # Gas that dissolves draws a squeeze out, and makes it seem to give as much as before.
+        is_alike = earlier and abs(seconds / earlier._seconds - 1) < 0.3
+        self.is_soft = bool(is_alike and given and abs(given - 1) < assumed.SAME_UPTAKE)
         usual = softest if self.is_soft else usual
         dissolved = assumed.SOLUBILITY * pores_ml / air_cm
         # A skeleton swells only as fast as water reaches it, but gas under the headwater gives at once.
@@ -65,7 +68,7 @@ class Saturation:
         self.holds_gas = self._least_gas > assumed.SOLUBILITY  # unless it is unusually soft
         least_gas = max(0, low - softest - dissolved) * per_storage * (1 - spread)
         most_gas = high * per_storage * (1 + spread) + assumed.BLANK_ML_CM[1] * per_storage / 2
-        self.may_be_soft = (
+        self.may_be_soft = not (given and given < assumed.STIFFER_UPTAKE) and (
             taken - doubt < early_uptake_ml_cm(softest, 2 * conductance or 1, seconds) + dissolved
         )
         self.least, self.u95 = max(0, 1 - most_gas), (most_gas - least_gas) / 2 + 0.001
@@ -74,12 +77,11 @@ class Saturation:
         )
         self.sr = max(0, 1 - (most_gas + least_gas) / 2) if is_known else None
 
-    def _is_no_stiffer(self, earlier: "Saturation") -> bool:
-        """Gas would be, under a higher head, by Boyle's law. A skeleton gives as much as before."""
-        as_gas, share = earlier._per_storage / self._per_storage, self._taken / max(earlier._taken, 1e-9)
+    def _given_again(self, earlier: "Saturation") -> float | None:
+        """Its uptake as a share of the earlier one, if the head was so much higher that gas would tell."""
+        as_gas = earlier._per_storage / self._per_storage
         is_telling = earlier.is_whole and self.is_whole and as_gas < assumed.TELLING_STIFFNESS
-        is_alike = abs(self._seconds / earlier._seconds - 1) < 0.3  # gas that dissolves draws a squeeze out
-        return is_telling and is_alike and abs(share - 1) < assumed.SAME_UPTAKE
+        return self._taken / max(earlier._taken, 1e-9) if is_telling else None
 
     def most_gain(self) -> float:
         """The most that k could rise as the gas dissolves."""

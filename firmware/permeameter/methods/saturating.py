@@ -9,7 +9,7 @@ from ..steps.cell import Cell
 from . import heads
 
 _LOOKS_S = (3, 384)  # at the uptake; each is twice the last
-_HIGH_CM = 110  # for a second squeeze that tells gas from a skeleton; only the rig reaches so high
+_HIGH_CM = 95  # for a second squeeze that tells gas from a skeleton; only the rig reaches so high
 _TELLING_RISE = 0.003  # in Sr, from one squeeze to the next
 
 
@@ -51,20 +51,27 @@ def let_down(cell: Cell, seen: Analysis) -> "Step | None":
 
 def squeeze_again(cell: Cell, seen: Analysis) -> "Step | None":
     """After measuring, if gas enough to matter could have dissolved, or to tell gas from a soft skeleton."""
-    if seen.has("after") or not seen.first.srs:
-        return None
-    could_rise = heads.could_rise(seen, seen.passed_ml)
+    if seen.has("raise"):
+        return _squeeze_higher(cell, seen)
     is_quick = heads.rest_s(seen.most_storage_ml_cm(), seen.conductance) < heads.LONGER_FLUSH_S
-    has_room = cell.plumbing.has_pump and heads.pressure_limit_cm(seen) > _HIGH_CM + heads.STEP_CM
-    if is_quick and has_room and heads.may_be_soft(seen) and not seen.has("raise"):
+    if seen.has("after") or not seen.first.srs or not is_quick:
+        return None
+    has_room = cell.plumbing.has_pump and heads.pressure_limit_cm(seen) > _HIGH_CM + 2 * heads.STEP_CM
+    if has_room and heads.may_be_soft(seen):
         return level.fill_shut(cell, "Measuring saturation", _HIGH_CM, "raise")
-    if seen.has("raise") and not seen.has("dissolve"):
-        return level.follow(cell, "Measuring saturation", {"use": "dissolve"}, assumed.DISSOLVING_S, -1e3)
-    if is_quick and (
-        seen.has("raise") or cell.plumbing.has_inlet_valve or could_rise > heads.WORTH_A_SQUEEZE
-    ):
+    if cell.plumbing.has_inlet_valve or heads.could_rise(seen, seen.passed_ml) > heads.WORTH_A_SQUEEZE:
         return squeeze(cell, seen, "after")
     return None
+
+
+def _squeeze_higher(cell: Cell, seen: Analysis) -> "Step | None":
+    """A stiffer answer shows gas at once. Any other may be gas dissolving, so that is waited out."""
+    if seen.has("after") <= seen.has("dissolve"):
+        return squeeze(cell, seen, "after")
+    taken = [each["ml_per_cm"] for each in seen.checks.get("squeezes", ())]
+    if seen.has("dissolve") or (len(taken) > 1 and taken[-1] < assumed.STIFFER_UPTAKE * taken[0]):
+        return None
+    return level.follow(cell, "Measuring saturation", {"use": "dissolve"}, assumed.DISSOLVING_S, -1e3)
 
 
 def flush_left_s(seen: Analysis) -> float:
