@@ -39,6 +39,14 @@ def test_a_sand_is_tested_at_three_heights_of_the_funnel_and_the_beaker_never_ov
     assert outcome.result["sr"] == pytest.approx(1, abs=0.02)
 
 
+def test_a_fast_flow_is_shut_off_while_the_funnel_is_moved():
+    seen = []
+    outcome = run(0.14, scripts=[titles_into(seen)], diameter_cm=10.3, seed=4)
+    assert_good(outcome)
+    assert seen.index("SHUT THE BASE COCK", seen.index("CONNECT THE FUNNEL")) < seen.index("MOVE THE FUNNEL")
+    assert outcome.result["truth"]["spilled_ml"] < 3  # drips
+
+
 def test_a_clay_runs_on_one_filling():
     seen = []
     assert_good(run(3e-6, scripts=[titles_into(seen)]))

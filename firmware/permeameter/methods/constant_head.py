@@ -151,7 +151,7 @@ class ConstantHead(Part):
         moves = len([1 for before, stage in zip((self._flow.stage,) + stages, stages) if before != stage])
         move_s = _MOVE_S + 3 * _GLANCE_S + self.cell.plumbing.answer_s
         seconds = saturating.flush_left_s(seen) + len(stages) * (each_s + 1) + moves * move_s
-        # A person takes about a minute over each beaker.
+        # A person takes up to a minute over each beaker.
         answer_s = self.cell.plumbing.answer_s
-        seconds *= 1 + self._flow_ml_s(1) * 2 * answer_s / _BEAKER_ML
-        return heads.with_the_checks(seen, seconds, seconds, answer_s)
+        beakers_s = seconds * self._flow_ml_s(1) * 2 * answer_s / _BEAKER_ML
+        return heads.with_the_checks(seen, seconds + beakers_s / 3, seconds + beakers_s, answer_s)

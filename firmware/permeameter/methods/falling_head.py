@@ -53,6 +53,13 @@ class FallingHead(Part):
     def settling_s(self) -> float:
         return SETTLING * self.falls.time_constant_s
 
+    @property
+    def head_cm(self) -> float:
+        """Now. The level has gone on falling while the last segment was fitted."""
+        seen = self.seen
+        since_s = (self.cell.t_ms - seen.t_ms) / 1000 if seen.is_open else 0
+        return seen.head_cm * exp(-min(3, self.falls.rate_per_s * since_s))
+
     def choose_heads(self, least_high_cm: float) -> tuple[float, float]:
         """Within the customary gradient, unless that would be under `least_high_cm`."""
         seen, (top_cm, _, bottom_cm) = self.seen, self.falls.gates_cm
@@ -126,7 +133,7 @@ class FallingHead(Part):
             if step:
                 return step
         whole_s = max(_SHORTEST_S, self.fall_s(stage))
-        least_cm = self.least_cm(stretch.rows[0][1] / 1e4 if stretch else seen.head_cm)
+        least_cm = self.least_cm(stretch.rows[0][1] / 1e4 if stretch else self.head_cm)
         if seen.plan.get("by_gates"):
             whole_s, least_cm = 4 * self.halving_s, falls.gates_cm[2] - GATE_MARGIN_CM
         so_far_s = stretch.seconds if stretch else 0
@@ -181,5 +188,7 @@ class FallingHead(Part):
             self.trial_count() - done if self.fall_s(1) > self.halving_s / 4 else is_two_heads and done < 2
         )
         falls_s = sum([self.fall_s(min(i, 1)) for i in range(done, self.trial_count())])
-        falls_s = max(0, falls_s - so_far_s) + refills * (self.cell.plumbing.refill_s + self.settling_s)
-        return heads.with_the_checks(seen, least_s + falls_s, most_s + falls_s, self.cell.plumbing.answer_s)
+        plumbing = self.cell.plumbing
+        falls_s = max(0, falls_s - so_far_s) + refills * (plumbing.refill_s + self.settling_s)
+        least_s += falls_s - refills * plumbing.answer_s  # a person may come at once
+        return heads.with_the_checks(seen, least_s, most_s + falls_s, plumbing.answer_s)

@@ -19,7 +19,7 @@ _HOUR_S = 3600
 _FIRST_LOOK_S = 6
 _LOOK_GROWTH = (1.25, 3)
 _STEP_TIME_CONSTANTS = (1.3, 2.5)  # the least and most wait after a later step
-_REFILL_BELOW = 0.6  # of the high head
+_REFILL_BELOW, _LAST_REFILL_BELOW = 0.6, 0.1  # of the high head
 # It must have settled by the first time if its rate is then known to a tenth, and else by the second. The
 # trials end by the third, which leaves the leak check a whole day's cycle of temperature.
 _SETTLED_BY_S, _TRIALS_BY_S = (26 * _HOUR_S, 40 * _HOUR_S), 47 * _HOUR_S
@@ -147,14 +147,16 @@ class SlowFalls(FallingHead):
             plan["low_cm"] < head_cm or seen.is_kit
         )  # a low head would magnify an error in the kit's ruler
         share = 0.97 if plan.get("by_gates") else _REFILL_BELOW if is_high else 1 / 3
-        if not falls.is_fresh and seen.head_cm < share * head_cm:
+        spare_s = _TRIALS_BY_S - self._elapsed_s()
+        if self.settling_s > spare_s / 2 and not plan.get("by_gates"):  # there is no time for another step
+            share = _LAST_REFILL_BELOW
+        if not falls.is_fresh and self.head_cm < share * head_cm:
             return self.refill(head_cm, "fill", None)
         if plan.get("by_gates") and seen.last.get("use") == "settle":
             return self.refill(head_cm, "fill", None)
         if not falls.is_settled:
-            return level.follow(
-                self.cell, "Settling", {"use": "wait"}, 2 + self.settling_s, seen.head_cm / 2, 8
-            )
+            seconds = 2 + min(self.settling_s, max(_HOUR_S, spare_s / 2))
+            return level.follow(self.cell, "Settling", {"use": "wait"}, seconds, self.head_cm / 2, 8)
         return None
 
     def fall_s(self, stage: int) -> float:
