@@ -98,10 +98,16 @@ class Pattern:
         flows = [row["flow_ml_s"] for row in self.rows]
         if max(flows) < 1.01 * min(flows):
             return None
-        line = Line([flow / flows[0] for flow in flows], [exp(-value) for value in self.logs])
-        if line.at(0) <= 0 or line.u_at(0) > 0.03 * line.at(0):
+        xs = [flow / flows[0] for flow in flows]
+        line = Line(xs, [exp(-value) for value in self.logs])
+        u_at_0 = line.u_at(0)
+        if self._limits.knows_its_noise:  # the line goes through a lone row, so no scatter shows its doubt
+            spread = sum([(x - line.x_mean) ** 2 for x in xs])
+            pulls = [1 / len(xs) - line.x_mean * (x - line.x_mean) / spread for x in xs]
+            u_at_0 = max(u_at_0, rss(*[pull * sigma for pull, sigma in zip(pulls, self.sigmas)]))
+        if line.at(0) <= 0 or u_at_0 > 0.03 * line.at(0):
             return None
-        return self.ks[0] / line.at(0), line.u_at(0) / line.at(0)
+        return self.ks[0] / line.at(0), u_at_0 / line.at(0)
 
     def centre(self, members: Sequence[int]) -> tuple[float, float]:
         """The mean k of some rows, and its relative standard error from their scatter."""

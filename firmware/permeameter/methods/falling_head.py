@@ -57,7 +57,7 @@ class FallingHead(Part):
     def head_cm(self) -> float:
         """Now. The level has gone on falling while the last segment was fitted."""
         seen = self.seen
-        since_s = (self.cell.t_ms - seen.t_ms) / 1000 if seen.is_open else 0
+        since_s = (self.cell.t_ms - seen.last["end"]["t_ms"]) / 1000 if seen.is_open and seen.last else 0
         return seen.head_cm * exp(-min(3, self.falls.rate_per_s * since_s))
 
     def choose_heads(self, least_high_cm: float) -> tuple[float, float]:
