@@ -151,7 +151,10 @@ class App:
         if drew and not starved:
             return True
         self._listened_ms = now_ms
-        if not self._link.poll(self.station.rig.may_write_flash):
+        try:
+            if not self._link.poll(self.station.rig.may_write_flash):
+                return drew
+        except MemoryError:  # the host will ask again, and a test must not end for want of an answer
             return drew
         self._heard_ms = now_ms
         return True

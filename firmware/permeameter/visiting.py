@@ -6,6 +6,17 @@ import sys
 from .hints import Sequence
 
 _GARBAGE_BYTES = 12_000
+_IS_IN_THE_HEAP = globals().get("__file__", "").endswith(".mpy")  # frozen code is run from flash
+
+
+def collect_early() -> None:
+    """Until this pass ends, where the code leaves little heap free.
+
+    A fit keeps a few of the many numbers that it makes. If garbage is left to fill the heap, those few end up
+    strewn over all of it, and no gap will hold even a line for the host.
+    """
+    if _IS_IN_THE_HEAP:
+        gc.threshold(_GARBAGE_BYTES)
 
 
 class unloaded_afterwards:

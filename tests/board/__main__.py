@@ -33,6 +33,8 @@ def judge_the_loop(leg, least_kb):
     judge(
         f"least heap free ({leg.meter.tightest[:32]})", min(leg.meter.free_bytes) / 1000, "kB", least=least_kb
     )
+    judge("  its widest gap, at the least", min(leg.meter.gaps_bytes) / 1000, "kB")
+    judge("restarts by the watchdog or a crash", leg.restarts, most=0)
     longest = max(passes)
     judge(f"longest pass of any kind ({longest.screen[:24]})", longest.ms, "ms")
     if plain := sorted(each for each in passes if each.working and not each.wrote_flash):

@@ -1,5 +1,7 @@
 """What `gc.collect(); gc.mem_free()` would say, worked out from the chip's RAM without disturbing it."""
 
+from itertools import pairwise
+
 _RAM, _STACK_TOP = 0x20000000, 0x20042000
 _BLOCK_BYTES = 16
 _FREE, _TAIL = 0, 2
@@ -23,11 +25,11 @@ class Heap:
         return self._words[(start - _RAM) // 4 : (end - _RAM) // 4]
 
     def free_bytes(self):
-        """Anything that looks like a pointer counts as one, so this errs low."""
+        """In all, and in the widest gap. Anything that looks like a pointer counts as one, so this errs low."""
         states = b"".join(_STATES[byte] for byte in self._mcu.sram[self._table]) + bytes([_FREE])
         registers, start, end = list(self._mcu.core.registers), self._start, self._end
         statics = self._between(_RAM, _RAM + self._table.start)
-        to_scan, seen, used = [registers, statics, self._between(registers[13], _STACK_TOP)], set(), 0
+        to_scan, seen, used = [registers, statics, self._between(registers[13], _STACK_TOP)], set(), []
         while to_scan:
             for word in to_scan.pop():
                 if start <= word < end and not word % _BLOCK_BYTES and word not in seen:
@@ -37,6 +39,8 @@ class Heap:
                         while states[last + 1] == _TAIL:
                             last += 1
                         size = (last + 1 - first) * _BLOCK_BYTES
-                        used += size
+                        used.append((word, word + size))
                         to_scan.append(self._between(word, word + size))
-        return end - start - used
+        edges = [(start, start), *sorted(used), (end, end)]
+        gaps = [after[0] - before[1] for before, after in pairwise(edges)]
+        return sum(gaps), max(gaps)

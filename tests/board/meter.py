@@ -30,7 +30,7 @@ def losing_passes(passes):
 class Meter:
     def __init__(self, bench):
         self._bench, self._chip, self._heap = bench, bench.chip, Heap(bench.chip)
-        self.passes, self.free_bytes = [], []
+        self.passes, self.free_bytes, self.gaps_bytes = [], [], []
         self._last, self._energised = None, set()
         self.tightest = ""  # the screen when the heap was fullest
         self._weighed_us = self._woke_us = self._chip.awake_us
@@ -51,7 +51,9 @@ class Meter:
     def _weigh(self):
         if self._chip.awake_us > self._weighed_us + _WEIGH_EVERY_US:
             self._weighed_us = self._chip.awake_us
-            self.free_bytes.append(self._heap.free_bytes())
+            free_bytes, gap_bytes = self._heap.free_bytes()
+            self.free_bytes.append(free_bytes)
+            self.gaps_bytes.append(gap_bytes)
             if self.free_bytes[-1] == min(self.free_bytes):
                 self.tightest = self._screen()
 

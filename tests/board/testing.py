@@ -12,11 +12,13 @@ from permctl.cli import main
 from permctl.link import Client, pull
 from permctl.link.errors import NoAnswer
 from permctl.twin import RigSpec
+from permctl.twin.flash import Flash
 from permctl.twin.flexwall import session as flexwall
 from permctl.twin.flexwall.person import Person
 from permctl.twin.session import Plan, operate
 from tests.board.bench import EmulatedBench, EmulatedFlexBench
 from tests.board.meter import Meter
+from tests.power_cuts import journal_lines
 
 _SOAKED = {"saturation": "already"}
 PLANS = {
@@ -37,6 +39,7 @@ class Leg(NamedTuple):
     chip_s: float
     ran_to_its_end: bool
     stop_heard: bool | None  # None if it was not pressed
+    restarts: int
     results: list  # of each test: the board's own, the host's replay of its log, and any traceback
 
 
@@ -146,7 +149,8 @@ def leg(name, uf2, share, awake_s, folder):
         ended = _wait(bench, client, lambda: chip.awake_us > spent_us)
         heard = None if ended else _stop(bench, client, meter)
         bench.advance(3)
-        assert not chip.bites, "the watchdog bit"
+        crashes = [line for line in journal_lines(Flash(chip.file_system)) if b'"what":"crash"' in line]
+        print(*[line.decode() + "\n" for line in crashes], end="")
         assert not bench.rig.energised, "an output was left on"
         results = list(_results(bench, folder))
-        return Leg(meter, bench.now_s - began_s, ended, heard, results)
+        return Leg(meter, bench.now_s - began_s, ended, heard, chip.bites + len(crashes), results)

@@ -13,7 +13,7 @@ from ..panel.station import Station
 from ..soil.darcy import determine
 from ..soil.fit import mean
 from ..steps.cell import Cell
-from ..visiting import unloaded_afterwards
+from ..visiting import collect_early, unloaded_afterwards
 from .rigid_wall import RigidWall
 from .trace import Trace
 
@@ -127,6 +127,8 @@ class Task:
             yield
         for _ in self._taking:  # with `yield from`, a fault would close it halfway
             yield
+            if seen.falls:
+                collect_early()
         if seen.partial or len(seen.readings) > self.stored_readings:
             yield
             self._estimate()

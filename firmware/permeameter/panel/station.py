@@ -6,7 +6,7 @@ from ..control.rig import Rig
 from ..hints import TYPE_CHECKING, Callable, Configuration, Iterator, Json, SoilTest, Status, Steps, cast
 from ..records.config import Config
 from ..records.journal import Journal
-from ..visiting import unloaded_afterwards
+from ..visiting import collect_early, unloaded_afterwards
 from .front import Panel
 from .words import has_fault
 
@@ -54,6 +54,7 @@ class Station:
         for _ in steps:
             self.panel.buttons.stirred = True
             yield
+            collect_early()
         self.panel.buttons.stirred = True
         yield
 

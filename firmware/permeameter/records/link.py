@@ -90,6 +90,9 @@ class Link:
                 return
             else:
                 outcome, reply = "ok", self._obey(name, body)
+        except MemoryError:
+            self._answer = None
+            raise
         except OSError:
             outcome, reply = "refused", {"reason": "the board's flash is full or failing"}
         except Exception as error:  # no command, however wrong, may end a test
