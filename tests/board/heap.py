@@ -25,7 +25,7 @@ class Heap:
         return self._words[(start - _RAM) // 4 : (end - _RAM) // 4]
 
     def free_bytes(self):
-        """In all, and in the widest gap. Anything that looks like a pointer counts as one, so this errs low."""
+        """In all, and in the widest gap. Whatever looks like a pointer counts as one, so both err low."""
         states = b"".join(_STATES[byte] for byte in self._mcu.sram[self._table]) + bytes([_FREE])
         registers, start, end = list(self._mcu.core.registers), self._start, self._end
         statics = self._between(_RAM, _RAM + self._table.start)

@@ -59,7 +59,7 @@ def _stay_at_the_prompt(bench):
     assert all(pin.output_enable and not pin.output_value for pin in driven)
     _at_the_prompt(bench, "kept = [bytes(size) for size in range(200)]; lost = bytes(9000); lost = None")
     free_bytes = int(_at_the_prompt(bench, "import gc; gc.collect(); print(gc.mem_free())"))
-    seen_bytes = Heap(bench.chip).free_bytes()
+    seen_bytes = Heap(bench.chip).free_bytes()[0]
     assert abs(seen_bytes - free_bytes) < 1500, f"the heap is misread: {seen_bytes}, not {free_bytes}"
 
 
@@ -95,6 +95,6 @@ def trial(uf2, folder):
         began_s = bench.now_s
         assert bench.advance(10, operator.is_home), bench.screen()
         yield "first screen", bench.now_s - began_s, "s"
-        yield "heap free at rest", Heap(chip).free_bytes() / 1000, "kB"
+        yield "heap free at rest", Heap(chip).free_bytes()[0] / 1000, "kB"
         assert not chip.bites, "the watchdog bit"
         _stay_at_the_prompt(bench)

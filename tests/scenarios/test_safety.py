@@ -93,6 +93,21 @@ def test_readings_that_cannot_be_worked_out_do_not_crash_every_boot():
         assert (twin.board.boots, twin.truth.outputs_off) == (1, True)
 
 
+def test_an_answer_that_the_heap_has_no_room_for_does_not_end_a_test():
+    every_third = """
+_whole, _calls = message_line, []
+
+def message_line(*args):
+    _calls.append(1)
+    if len(_calls) % 3 == 0 and len(_calls) < 40:
+        raise MemoryError
+    return _whole(*args)
+"""
+    sources = rigs.firmware_with("permeameter/records/wire.py", every_third)
+    outcome = rigs.run(rigs.plan(3e-2, entries=QUICK), sources=sources)
+    assert outcome.result["status"] == "ok" and not outcome.broken_rules()
+
+
 def test_stop_held_at_power_up_leaves_the_repl_with_no_watchdog():
     twin = Twin(RigSpec())
     twin.press("stop")
