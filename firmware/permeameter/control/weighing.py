@@ -37,6 +37,7 @@ class Weighing:
         ramp = Ramp(scale.mass_at_ms, scale.mass_g, flow_g_s)
         began_ms, first_g = rig.now_ms, scale.mass_g
         while rig.seconds_since(began_ms) < seconds:
+            rig.defer_flash(True)  # a write would cost a sample or two
             yield
             if scale.fresh and ramp.accepts(rig.now_ms, scale.sample_g):
                 temp_mc, refused = round(1000 * (rig.probe.temp_c or 0)), 0

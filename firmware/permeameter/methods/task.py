@@ -19,6 +19,7 @@ from .trace import Trace
 
 _REDRAW_MS, _REDRAW_PASSES = 500, 10
 _EMPTYING_S = 20
+_COLLECTION_MS = 9000  # the longest that Auto takes for one, beyond the time that a write may be put off
 _WIDEST_FORECAST = 3.5  # the middle of so wide a range is within a factor of two of both its ends
 
 
@@ -119,9 +120,10 @@ class Task:
             del segment["unfinished"]
         if self._trace:
             journal.append("segment", segment)
-            self._trace.urgent = (
-                self._trace.urgent or segment.get("use") == "trial" or self.cell.t_ms > 600_000
-            )
+            if segment.get("use") == "trial" or self.cell.t_ms > 600_000:
+                self._trace.urgent = True
+            elif segment["step"] == "collect":
+                self._trace.save_if_due_within(_COLLECTION_MS)
         self._taking = seen.take(segment)
         if "rows" in segment:
             yield
@@ -170,6 +172,7 @@ class Task:
                 if self._trace:  # an end that is still unknown after three hours is days away
                     t_ms, latest_ms = self.cell.t_ms, self._due_ms[1]
                     self._trace.step(latest_ms if latest_ms > t_ms else 8 * t_ms, bool(self.seen.has("zero")))
+                    self.cell.is_saving = self._trace.urgent
                 yield
         finally:
             steps.close()

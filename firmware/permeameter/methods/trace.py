@@ -41,6 +41,10 @@ class Trace:
             if self._journal.waiting:
                 raise Fault("flash_full")
 
+    def save_if_due_within(self, ms: int) -> None:
+        """At the first calm moment, since a stall would do more harm by then."""
+        self.urgent = self.urgent or self._rig.now_ms + ms > self._saved_ms + _AT_FIRST_MS[1]
+
     def save(self) -> None:
         if self._rows:
             self._journal.append("series", {"rows": pack(self._rows)})

@@ -26,6 +26,7 @@ class Cell:
         self.is_held = False  # its level is being regulated
         self.running_cm = 0.0  # on the kit: the head while the overflow runs
         self.ramp: Ramp | None = None  # while it is set, rows hold the mass too
+        self.is_saving = False  # the log is about to be written to flash
         self.notes: list[str] = []  # for the next segment
 
     @property

@@ -8,6 +8,7 @@ from .cell import Cell
 
 _ASKS = 3
 _ARRIVES_G = 2
+_SAVING_S = 1.5  # a collection waits so long for a write to flash, which would stall it
 _DRY_CM = 1  # the level over an overflow wanders by a millimetre or two
 _SAGS_CM_ML = 0.001  # for each ml that passes. A funnel with no supply sinks ten times as fast
 
@@ -111,6 +112,9 @@ def collect(
             cell.funnel.regulator.set_flow(flow_g_s)
         if asked["use"] in ("trial", "flush"):
             yield from _until_level_is_right(cell)
+        began_ms = rig.now_ms
+        while cell.is_saving and rig.seconds_since(began_ms) < _SAVING_S:
+            yield
         cell.phase = phase or cell.phase
         cell.begin_rows()
         weighed = weighing.Weighing(rig, lambda: cell.t_ms, rows)
