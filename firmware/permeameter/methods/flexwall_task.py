@@ -12,6 +12,7 @@ from ..panel import views
 from ..panel.station import Station
 from ..records.fields import of_rig
 from ..steps import flexwall as steps
+from ..visiting import collect_early
 from . import flexwall as method
 
 _MOST_RESTARTS = 3
@@ -38,6 +39,7 @@ def run(station: Station, fault: str, job: "Callable[[Cell, str], Steps[None]]")
             rig.working = any([cell.task for cell in bench.cells])
             bench.set_pace()
             yield
+            collect_early()
     finally:
         desk.close()
         station.bench = station.progress = None
@@ -107,7 +109,9 @@ class _Test:
     def go_on(self, fault: str) -> Steps[None]:
         """The test's clock stands still over the gap, whose length is unknown."""
         log, cell = self._log, self._cell
-        cell.is_busy = True
+        cell.is_busy, bench = True, self._station.bench
+        while bench and any([other.is_busy for other in bench.cells[: cell.number - 1]]):
+            yield  # the heap has room to read only one log at a time
         for segment in self._station.journal.segments(self._number) if cell.crashes <= _MOST_RESTARTS else ():
             if segment["n"] != log.count:
                 fault = log.fault = "records_lost"

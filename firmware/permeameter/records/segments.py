@@ -55,13 +55,14 @@ def records_in(path: str, offset: int = 0) -> "Iterator[wire.Record]":
         try:
             with open(path, "rb") as file:
                 file.seek(offset)
-                chunk = file.read(2 * _CHUNK_BYTES)
+                chunk = file.read(_CHUNK_BYTES)
         except OSError:
             return
         if not chunk:
             return
         offset += len(chunk)
-        lines = (rest + chunk).split(b"\n")
+        lines = chunk.split(b"\n")
+        lines[0] = rest + lines[0]
         rest = lines.pop()
         for line in lines:
             record = wire.read_record(line)
