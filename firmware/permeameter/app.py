@@ -118,6 +118,9 @@ class App:
         pace_ms = rig.pace_ms
         if buttons.held or panel.buzzer.edges_left:
             pace_ms = QUICK_MS
+        bench = self.station.bench
+        if bench and bench.is_busy and rig.now_ms - self._heard_ms < _STARVED_MS:
+            pace_ms = _DOZE_MS  # else the host would get no answer until every log had been read
         due_ms = rig.now_ms + (SETTLE_MS if buttons.unsettled else pace_ms)
         now_ms = clock_ms()
         self._turns += 1

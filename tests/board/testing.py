@@ -31,7 +31,7 @@ PLANS = {
     "flexwall": Plan(RigSpec(length_cm=7, diameter_cm=7, rig="flexwall", cells_k20_cm_s=(1e-7,) * 4)),
 }
 _LOOK_S = 5  # how often a logger asks for the status
-_LONG_PASS_MS, _TAP_S, _HEARD_S = 50, 0.06, 60
+_LONG_PASS_MS, _TAP_S, _HEARD_S = 50, 0.06, 300
 
 
 class Leg(NamedTuple):

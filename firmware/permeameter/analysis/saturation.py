@@ -58,7 +58,7 @@ class Saturation:
             softest = usual = 0
         given = self._given_again(earlier) if earlier else None
         # Gas that dissolves draws a squeeze out, and makes it seem to give as much as before.
-        is_alike = earlier and abs(seconds / earlier._seconds - 1) < 0.3
+        is_alike = earlier and 0.4 < seconds / earlier._seconds < 2.5  # each look doubles the time
         self.is_soft = bool(is_alike and given and abs(given - 1) < assumed.SAME_UPTAKE)
         usual = softest if self.is_soft else usual
         dissolved = assumed.SOLUBILITY * pores_ml / air_cm

@@ -61,6 +61,7 @@ class Bench:
         self._sensor, self._mux, self.rig = board.pressure, board.mux, rig
         self.cells = [Cell(number) for number in CELLS]
         self.may_doze = False  # nobody is at the panel
+        self.is_busy = False  # some cell is reading its log
         self._mux.restart()
 
     def sample(self) -> None:
@@ -101,7 +102,8 @@ class Bench:
 
     def set_pace(self) -> None:
         rig = self.rig
-        soonest_ms = min([0 if cell.is_busy else cell.due_ms for cell in self.cells]) - rig.now_ms
+        self.is_busy = any([cell.is_busy for cell in self.cells])
+        soonest_ms = 0 if self.is_busy else min([cell.due_ms for cell in self.cells]) - rig.now_ms
         rig.pace_ms = max(1, min(soonest_ms, SLOWEST_MS if self.may_doze else 500))
 
     def _read(self, cell: Cell) -> None:
