@@ -17,6 +17,7 @@ _PROOF_G = 150
 _DRAIN_ML_S = 100
 _WEIR_FILL_CM = 0.6  # of the funnel: what a weir's pool may lose in a fortnight
 _WEIR_FILL_S = (35, 70)  # for as much to go straight over the weir; and the longest for the funnel
+_LEAST_SWINGS = 5  # of the water between funnel and standpipe, which would hide a shorter rise
 _TRICKLE_S = 4
 _IN_THE_HOSE_CM_S = 0.12  # the restrictor cannot raise the funnel so fast
 _MOST_RISE_CM = 15  # on the way to the funnel; more would load the specimen
@@ -65,7 +66,7 @@ class Valves(Plumbing):
         yield from water.start_pump(rig)
         began_ms = looked_ms = rig.now_ms
         floor_cm = looked_cm = from_cm
-        means = water.HeadMeans(rig)
+        means, looks = water.HeadMeans(rig), 0
         while rig.seconds_since(began_ms) < _WEIR_FILL_S[into_funnel]:
             is_blind = rig.seconds_since(head.changed_ms) > water.RING_S
             if is_blind or head.smoothed_cm > from_cm + _MOST_RISE_CM:
@@ -76,13 +77,11 @@ class Valves(Plumbing):
             if into_funnel and rig.seconds_since(looked_ms) > 2 * water.READ_S * water.slowness(rig):
                 head_cm, means = means.means_cm()[0], water.HeadMeans(rig)  # over a whole swing
                 if head_cm - looked_cm > _IN_THE_HOSE_CM_S * rig.seconds_since(looked_ms):
-                    floor_cm = head_cm
+                    floor_cm, looks = head_cm, 0
                     on_reaching()
-                elif (
-                    head_cm > floor_cm + _WEIR_FILL_CM * water.slowness(rig) ** 0.5
-                ):  # its swing lasts longer
+                elif looks >= _LEAST_SWINGS and head_cm > floor_cm + _WEIR_FILL_CM:
                     break
-                looked_ms, looked_cm = rig.now_ms, head_cm
+                looked_ms, looked_cm, looks = rig.now_ms, head_cm, looks + 1
             yield
         rig.outputs.only(leaving="feed")
         self._can_trickle = True
