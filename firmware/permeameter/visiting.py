@@ -10,13 +10,12 @@ _IS_IN_THE_HEAP = globals().get("__file__", "").endswith(".mpy")  # frozen code 
 
 
 def collect_early() -> None:
-    """Until this pass ends, where the code leaves little heap free.
+    """Collects garbage before it fills much of the free heap, until this pass ends.
 
     A fit keeps a few of the many numbers that it makes. If garbage is left to fill the heap, those few end up
     strewn over all of it, and no gap will hold even a line for the host.
     """
-    if _IS_IN_THE_HEAP:
-        gc.threshold(_GARBAGE_BYTES)
+    gc.threshold(_GARBAGE_BYTES if _IS_IN_THE_HEAP else 4 * _GARBAGE_BYTES)
 
 
 class unloaded_afterwards:

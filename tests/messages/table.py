@@ -342,7 +342,7 @@ NOTES = {
     "series_dropped": [rig(SAND, "flash_full", harmless=True)],
     "wider_standpipe": [rig(3.6e-3, method="falling", harmless=True)],
     "thinner_standpipe": [rig(2e-6, standpipe_cm=1.3, within_s=48 * 3600)],
-    "raise_funnel": [left_alone(SAND, "MOVE THE FUNNEL", entries={"top_head_cm": 80})],
+    "raise_funnel": [left_alone(SAND, "MOVE THE FUNNEL", 1200, {"top_head_cm": 80})],
 }
 
 CAUSES = FLAGS | FAULTS | NOTES | flexible_wall.CAUSES

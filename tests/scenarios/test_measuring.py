@@ -192,3 +192,18 @@ def test_a_calibration_does_not_carry_over_to_another_part(k, change):
 def test_the_scale_is_watched_with_the_vessel_empty():
     outcome = rigs.run(rigs.plan(0.29, length_cm=4.12, diameter_cm=9.23, entries=QUICK))
     assert "drift_ml_s" not in outcome.test["checks"]
+
+
+@pytest.mark.parametrize(("entered_cm", "true_cm"), [(1.0, 1.5), (1.5, 2.0), (2.0, 2.0)])
+@pytest.mark.parametrize("seed", [0, 30028])
+def test_a_wide_standpipes_slow_swing_does_not_spoil_its_bore_check(entered_cm, true_cm, seed):
+    def stop(twin):
+        yield from rigs.until_shown(twin, "Probing")
+        twin.press("stop")
+        yield 0.2
+        twin.release("stop")
+
+    plan = rigs.plan(7e-5, seed=seed, standpipe_cm=entered_cm, true_standpipe_cm=true_cm)
+    checks = rigs.run(plan, stop).test["checks"]
+    assert checks["bore_share"] == pytest.approx((true_cm / entered_cm) ** 2, rel=0.06)
+    assert checks["u_bore_share"] < 0.05
