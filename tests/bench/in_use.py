@@ -123,4 +123,4 @@ def summarise(runs):
 
 
 if __name__ == "__main__":
-    summarise(each(one, count_option(__doc__, 300, first_seed=40_000)))
+    summarise(each(one, count_option(__doc__, 300, first_seed=50_000)))

@@ -5,6 +5,7 @@ import pytest
 from permctl.twin import RigSpec, Twin
 from permctl.twin.operator import Operator
 from tests import rigs
+from tests.bench import in_use
 
 QUICK = {"saturation": "already"}
 
@@ -145,3 +146,8 @@ def test_a_new_board_asks_once_which_rig_it_is(rig, offered):
         twin.cut_power()
         twin.advance(10)
         assert Operator(twin).is_home() and not twin.screen()[0].startswith("!")
+
+
+def test_a_large_cell_whose_falls_hide_what_the_squeeze_took_up_is_not_called_good():
+    outcome, _ = in_use.run(40147)  # a 20 cm cell with a little gas, under a 4 mm standpipe
+    assert "imprecise" in outcome.result["flags"]

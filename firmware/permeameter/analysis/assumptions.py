@@ -131,6 +131,7 @@ TELLING_CM = 0.15  # the least fall that is worth a fit; 0.1 to 0.3
 STANDING_PER_S, STANDING_S = 1e-5, 150  # only a tight clay or a shut cock falls so slowly; within twice
 SQUEEZE_ENDS = (0.015, 0.1)  # a look adds this share of the drop, or the second once it slows; within twice
 REACHES_THE_BASE = 0.5  # the time factor at which the far end has felt two thirds of a step; 0.3 to 1
+GAS_STIFFENS = 0.85  # gas gives this share as much under the heads of a fall as in a squeeze; 0.8 to 0.9
 TELLING_STIFFNESS = 0.88  # a higher squeeze tells gas apart only if gas would then give less than this share
 SAME_UPTAKE = 0.03  # the two squeezes of a skeleton agree within this; 0.02 to 0.05
 STIFFER_UPTAKE = 1 - 2 * SAME_UPTAKE  # so a higher squeeze that takes a smaller share than this has met gas

@@ -247,13 +247,18 @@ class Falls:
         film = seen.film_cm_s(mean_cm, 1000 * reading["at_s"]) / (fall.rate_per_s * mean_cm)
         reading["correction"] *= (1 + self._lines) * motion * (1 + film / 2) * mean_cm / (mean_cm + dried_cm)
         reading["u_correction"] = round(
-            rss(self._u_lines, u_motion, u_common, u_dried_cm / mean_cm, self._u_gas()), 5
+            rss(self._u_lines, u_motion, u_common, u_dried_cm / mean_cm, self._u_gas(), self._u_unseen()), 5
         )
         reading["u_fit"] = round(rss(reading["u_fit"] or 0, u_own, film / 2), 5)
         reading["u_halves"] = round(rss(reading["u_halves"], 2 * u_own, film), 4)
         if u_dried_cm:
             seen.checks["u_pool_cm"] = max(round(u_dried_cm, 3), seen.checks.get("u_pool_cm", 0))
         return seen.at_soil_temperature(reading)
+
+    def _u_unseen(self) -> float:
+        """A squeeze measures storage directly. Any that the falls did not show may still slow them."""
+        squeezed = assumed.GAS_STIFFENS * self.seen.squeezed_ml_cm / self.area_cm2
+        return max(0, squeezed - self.share - self.u_share) / (3 + self.share)
 
     def _u_gas(self) -> float:
         """Gas does not give its water back as a skeleton does, so its share of the correction is in doubt."""
