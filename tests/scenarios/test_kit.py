@@ -151,3 +151,8 @@ def test_a_new_board_asks_once_which_rig_it_is(rig, offered):
 def test_a_large_cell_whose_falls_hide_what_the_squeeze_took_up_is_not_called_good():
     outcome, _ = in_use.run(40147)  # a 20 cm cell with a little gas, under a 4 mm standpipe
     assert "imprecise" in outcome.result["flags"]
+
+
+def test_a_cock_shut_in_the_middle_of_a_quick_fall_ends_the_test_with_that_reason():
+    result = in_use.run(40040)[0].result
+    assert result["flags"][0] == "no_flow" and result["total_s"] < 900

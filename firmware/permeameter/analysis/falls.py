@@ -5,7 +5,7 @@ from math import log
 from ..hints import TYPE_CHECKING, Json, Reading, Sequence, SeriesRow, Steps
 from ..soil.darcy import falling_area_cm2
 from ..soil.fit import Line, rss
-from ..soil.series import HEAD_UM
+from ..soil.series import HEAD_UM, T_MS
 from ..soil.standpipe import friction_cm
 from ..soil.storage import early_uptake_ml_cm, time_constant_s
 from . import assumptions as assumed
@@ -101,7 +101,16 @@ class Falls:
             self._release(segment, rows)
             yield
         elif use in ("flush", "steady", "run", "trial"):
-            yield from self._fall(use, segment, stretch)
+            if seen.plan["way"] == "quick" and self._has_stopped(rows):
+                seen.fault = "no_flow"  # so short a test is as soon begun again
+            else:
+                yield from self._fall(use, segment, stretch)
+
+    def _has_stopped(self, rows: list[SeriesRow]) -> bool:
+        """As when a cock is shut. No change in the soil stops a fall so suddenly."""
+        due_cm = self.rate_per_s * (rows[-1][T_MS] - rows[0][T_MS]) * rows[0][HEAD_UM] / 1e7 if rows else 0
+        is_clear = due_cm > assumed.SURE * assumed.TELLING_CM
+        return is_clear and rows[0][HEAD_UM] - rows[-1][HEAD_UM] < 1e4 * due_cm / 6
 
     def _look_at_gates(self, segment: Json) -> None:
         """One wrong look may be a bubble."""

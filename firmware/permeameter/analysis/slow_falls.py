@@ -84,19 +84,13 @@ class SlowFalls(Falls):
             fall = Fall(rows[-MIN_ROWS:], self.seen.swell(), (), self.seen.wander_cm(stretch.seconds / 3))
             self.learn(fall.rate_per_s)
             self.u_fade_per_s = fall.u_rate_per_s
-        elif use == "trial" and self._has_stopped(rows):
+        elif use == "trial" and not self.is_standing and self._has_stopped(rows):
             self._disturb()
             self.is_standing, self.seen.stretch = True, None
             return
         elif use == "settle" and self._goes_as_before(rows):
             yield from self._settle(segment, stretch)
         yield from super().take(use, segment, rows, stretch)
-
-    def _has_stopped(self, rows: list[SeriesRow]) -> bool:
-        """As when a cock is shut. No change in the soil stops a fall so suddenly."""
-        due_cm = self.rate_per_s * (rows[-1][T_MS] - rows[0][T_MS]) * rows[0][HEAD_UM] / 1e7 if rows else 0
-        is_clear = due_cm > assumed.SURE * TELLING_CM and not self.is_standing
-        return is_clear and rows[0][HEAD_UM] - rows[-1][HEAD_UM] < 1e4 * due_cm / 6
 
     def _goes_as_before(self, rows: list[SeriesRow]) -> bool:
         """A level that stood, and now falls, had been held back by a cock."""
