@@ -102,7 +102,7 @@ def _between_the_tubes(plan: _Plan) -> None:
 
 def _water(plan: _Plan) -> None:
     plan.box((_CELL - 1.8, 3), (_CELL + 1.8, 8), WATER, DARK)
-    for y in (3, 8):
+    for y in (3.0, 8.0):
         plan.block((_CELL, y), 4.4, 0.4, METAL)
     plan.box_of((_CELL, 5), "specimen", SOIL, 2)
     plan.label((_CELL, 8.7), "your triaxial cell", "center")
