@@ -61,7 +61,6 @@ class Bench:
         self._sensor, self._mux, self.rig = board.pressure, board.mux, rig
         self.cells = [Cell(number) for number in CELLS]
         self.may_doze = False  # nobody is at the panel
-        self.is_busy = False  # some cell is reading its log
         self._mux.restart()
 
     def sample(self) -> None:
@@ -100,9 +99,13 @@ class Bench:
         parts = [n for n in busy if "cell%d" % n in changes.get("calibration", ())]
         return bool(parts or (busy and "settings" in changes) or (number in busy and "specimen" in changes))
 
+    @property
+    def is_busy(self) -> bool:
+        """Whether some cell is reading its log."""
+        return any([cell.is_busy for cell in self.cells])
+
     def set_pace(self) -> None:
         rig = self.rig
-        self.is_busy = any([cell.is_busy for cell in self.cells])
         soonest_ms = 0 if self.is_busy else min([cell.due_ms for cell in self.cells]) - rig.now_ms
         rig.pace_ms = max(1, min(soonest_ms, SLOWEST_MS if self.may_doze else 500))
 

@@ -81,13 +81,14 @@ def with_the_checks(seen: Analysis, least_s: float, most_s: float, answer_s: flo
         shortest_s = longest_s = longest_s + datum_s(seen) + 2 * answer_s
     else:
         longest_s += _DRAIN_S
-    if could_rise(seen, 2 * seen.passed_ml) > WORTH_A_SQUEEZE or may_be_soft(seen):
+    may_rise, is_in_doubt = could_rise(seen, 2 * seen.passed_ml) > WORTH_A_SQUEEZE, may_be_soft(seen)
+    if may_rise or is_in_doubt:
         longest_s += _SQUEEZE_S + 2 * answer_s + 2 * rest_s(seen.squeezed_ml_cm, seen.conductance)
-    if could_rise(seen, 2 * seen.passed_ml) > WORTH_A_SQUEEZE:
+    if may_rise:
         longest_s += DISSOLVING_S / 2  # gas that dissolves draws that squeeze out
     if seen.measuring_ms is None and seen.has("flush") and could_rise(seen, seen.pores_ml) > WORTH_A_SQUEEZE:
         longest_s += LONGER_FLUSH_S
-    if may_be_soft(seen) and not seen.is_kit:
+    if is_in_doubt and not seen.is_kit:
         shortest_s, longest_s = shortest_s + _SQUEEZE_S, longest_s + _SQUEEZE_S + DISSOLVING_S
     return least_s + min(shortest_s, longest_s), most_s + max(longest_s, 0) + answer_s
 
